@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
-from tts_prosody_plugin.cli.options import FILE, Command, option_group
+from tts_prosody_plugin.cli.options import FILE, Command, NumberRange, option_group
 from tts_prosody_plugin.errors import needs_extra
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ corpus_options = option_group(
 layout_option = click.option("--layout", metavar="NAME", help="The corpus's, if not detected.")
 confidence_option = click.option(
     "--min-confidence",
-    type=click.FloatRange(0, 1),
+    type=NumberRange(0, 1),
     default=0.5,
     show_default=True,
     metavar="C",

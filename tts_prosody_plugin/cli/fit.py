@@ -13,7 +13,7 @@ import click
 
 from tts_prosody_plugin.audio.encoding import FORMATS, format_of
 from tts_prosody_plugin.audio.mixing import lay_track
-from tts_prosody_plugin.cli.options import FILE, output_options, voice_options
+from tts_prosody_plugin.cli.options import FILE, NumberRange, output_options, voice_options
 from tts_prosody_plugin.cli.output import Output, chosen_format, cues_option, report_warnings
 from tts_prosody_plugin.cli.speaking import (
     Speaking,
@@ -46,13 +46,13 @@ _COLUMNS = "cue,start,end,speech_start,speech_end,rate,needed_rate,fits,text,lef
 @click.argument("subtitles", type=FILE)
 @click.option(
     "--rate",
-    type=click.FloatRange(SLOWEST_FILL, 100),
+    type=NumberRange(SLOWEST_FILL, 100),
     default=1.0,
     help="Of the cues that have room.",
 )
 @click.option(
     "--max-rate",
-    type=click.FloatRange(1, 100),
+    type=NumberRange(1, 100),
     default=FASTEST_RATE,
     show_default=True,
     help="A cue that needs more does not fit.",

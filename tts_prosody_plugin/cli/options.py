@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import functools
+import math
 import os
 import shlex
 import sys
@@ -23,6 +24,16 @@ from tts_prosody_plugin.pipeline import Prosody
 
 Command = Callable[..., Any]
 FILE = click.Path(path_type=Path)
+
+
+class NumberRange(click.FloatRange):
+    """A `FloatRange` that refuses NaN, which passes click's own comparisons."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """The value as a number within the range."""
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a number from {self.min} to {self.max}.", param, ctx)
+        return number
 
 
 def option_group(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:

@@ -15,7 +15,7 @@ import click
 
 from tts_prosody_plugin.audio import encoding
 from tts_prosody_plugin.audio.speech import DEFAULT_ENGINE, Say
-from tts_prosody_plugin.cli.options import FILE, Command, option_group
+from tts_prosody_plugin.cli.options import FILE, Command, NumberRange, option_group
 from tts_prosody_plugin.errors import ProsodyError
 from tts_prosody_plugin.files import STANDARD_STREAM, writing
 from tts_prosody_plugin.formats._captions import Caption
@@ -107,7 +107,7 @@ def speaking_options(command: Command) -> Command:
 
     @option_group(
         option("--engine", metavar="NAME", help="hts (the default), espeak, kokoro."),
-        option("--transpose", type=click.FloatRange(-24, 24), metavar="SEMITONES", help="Move F0."),
+        option("--transpose", type=NumberRange(-24, 24), metavar="SEMITONES", help="Move F0."),
         option("--model", metavar="NAME_OR_PATH", help="hts: a voice file. Kokoro: its model."),
         option("--speaker", metavar="NAME_OR_FILE", help="Kokoro: its voice, such as zf_xiaoxiao."),
         option("--durations-only", is_flag=True, default=None, help="Kokoro: keep its own F0."),

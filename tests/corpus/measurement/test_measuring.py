@@ -227,6 +227,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(clip, tmp_path, mon
         assert_same([first, *results], alone)
 
 
+@pytest.mark.parametrize("confidence", [float("nan"), -0.1, 50])
+def test_a_confidence_out_of_range_is_refused(confidence):
+    with pytest.raises(ProsodyError, match="min_confidence must be from 0 to 1"):
+        measure([], min_confidence=confidence)
+
+
 def test_a_bad_scheduler_address_is_one_line(clip):
     with pytest.raises(ProsodyError, match="cannot reach a Dask scheduler"):
         measure([clip("a")], "nonsense://127.0.0.1:1")

@@ -68,7 +68,8 @@ def measure(
         utterance for each of its sentences.
 
     Raises:
-        ProsodyError: The acoustic model is unreadable, or a worker or the cluster fails.
+        ProsodyError: `min_confidence` is out of range, the acoustic model is unreadable, or a
+            worker or the cluster fails.
     """
     measurer = Measurer.of(lexicon, model, min_confidence, keep_times)
     results = list(measurer.each(utterances, scheduler))
@@ -97,6 +98,8 @@ class Measurer:
         keep_times: bool = True,
     ) -> "Measurer":
         """Build one from the options of `measure`, with the default cache."""
+        if not 0 <= min_confidence <= 1:
+            raise ProsodyError(f"min_confidence must be from 0 to 1, not {min_confidence}")
         path = Path(model or BUNDLED).absolute()
         entries = Frontend(lexicon).lexicon
         return cls(Cache(default_folder()), entries, path, min_confidence, keep_times)
@@ -159,7 +162,7 @@ class Measurer:
         else:
             for recording in long:
                 yield from self._long(recording, run)
-        with suppress(OSError):  # a cache that cannot be written has not grown
+        with suppress(OSError):  # the results stand, even if the cache cannot be listed
             if any(item.used >= started - 1 for item in self.cache.prune(cache_limit)):
                 warnings.warn(
                     f"this corpus outgrows the cache's limit of {in_units(cache_limit)}, so a "
