@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,37 @@ def test_the_least_recently_used_go_first(cache):
     assert has(cache, 0)
     assert len(cache.prune(17_000)) == 1
     assert [has(cache, key) for key in range(3)] == [True, False, True]
+
+
+@pytest.fixture
+def oldest_is_open(cache, monkeypatch):
+    """As on Windows, the oldest entry can be neither removed nor replaced."""
+    held = cache.stored()[0].path
+
+    def guarded(act):
+        def attempt(*paths, **options):
+            if held in paths:
+                raise PermissionError(13, "The file is being used by another process")
+            return act(*paths, **options)
+
+        return attempt
+
+    for name in ("unlink", "replace"):
+        monkeypatch.setattr(Path, name, guarded(getattr(Path, name)))
+    return held
+
+
+def test_pruning_passes_over_an_open_file(cli, cache, oldest_is_open):
+    assert len(cache.prune(17_000)) == 1
+    assert [item.used for item in cache.stored()] == [0, 2]
+    result = cli("cache", "--clear")
+    assert result.status == 1
+    assert "removed 1 files" in result.out and "8.3 kB stay" in result.err
+
+
+def test_an_open_entry_need_not_be_replaced(cache, oldest_is_open):
+    oldest_is_open.write_bytes(b"damaged")
+    assert list(cache.get(Numbers, 0, lambda: Numbers(np.ones(2))).values) == [1, 1]
 
 
 def test_the_command_shows_and_clears_only_our_files(cli, cache, tmp_path):

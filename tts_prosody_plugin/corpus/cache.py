@@ -99,15 +99,19 @@ class Cache:
         return sorted(found)
 
     def prune(self, limit: int) -> list[Stored]:
-        """Remove the least recently used files until `limit` bytes hold the rest, and list them."""
+        """Remove the least recently used files until `limit` bytes hold the rest, and list them.
+
+        A file that cannot be removed stays, as on Windows one does that another run has open.
+        """
         stored = self.stored()
         excess, removed = sum(item.size for item in stored) - limit, []
         for item in stored:
             being_written = item.path.suffix == ".part" and item.used > time.time() - _ABANDONED
             if (excess > 0 or not limit) and not being_written:
-                item.path.unlink(missing_ok=True)
-                excess -= item.size
-                removed.append(item)
+                with suppress(OSError):
+                    item.path.unlink(missing_ok=True)
+                    excess -= item.size
+                    removed.append(item)
         return removed
 
     def _path(self, kind: str, key: object, suffix: str) -> Path:
@@ -123,6 +127,8 @@ class Cache:
                 begun = True
                 write(file)
         except (OSError, ProsodyError) as error:
+            if isinstance(error.__cause__, PermissionError) and path.is_file():
+                return  # another worker wrote it first, and on Windows has it open
             if begun and isinstance(error, ProsodyError):
                 raise
             # Not a ProsodyError, which would pass for a fault of one clip.

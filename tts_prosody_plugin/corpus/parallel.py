@@ -1,5 +1,6 @@
 """An ordered parallel map, on this machine's cores or on a Dask cluster."""
 
+import multiprocessing
 import os
 import threading
 import time
@@ -75,8 +76,13 @@ def _end_with(parent: int) -> None:
     """Exit when the parent dies: an orphaned worker would hold its memory and pipes."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        # On Windows an orphan keeps its parent's id. There alone, joblib gives a sentinel.
+        process = multiprocessing.parent_process()
+        if process and process.sentinel is not None:
+            process.join()
+        else:
+            while os.getppid() == parent:
+                time.sleep(1)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
