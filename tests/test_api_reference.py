@@ -62,9 +62,13 @@ def in_brief(name, item):
         return
     node, source = parsed(item), item.__module__.replace(".", "/")
     source += "/__init__" * (Path(inspect.getfile(item)).stem == "__init__")
-    yield f"- [`{signature(name, node)}`](../{source}.py): {first_line(node)}"
+    if item in IN_FULL:
+        yield f"- [`{name}`](../{source}.py) is described above. Its other methods are:"
+    else:
+        yield f"- [`{signature(name, node)}`](../{source}.py): {first_line(node)}"
     for method in node.body if isinstance(node, ast.ClassDef) else ():
-        if isinstance(method, ast.FunctionDef) and not method.name.startswith("_"):
+        public = isinstance(method, ast.FunctionDef) and not method.name.startswith("_")
+        if public and getattr(item, method.name) not in IN_FULL:
             yield f"  - `{signature(method.name, method)}`: {first_line(method)}"
 
 

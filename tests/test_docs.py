@@ -17,7 +17,6 @@ BLOCK = re.compile(r"^(<!-- not run: .*? -->\n+)?```(\w*)\n(.*?)^```", re.MULTIL
 NEEDS = {
     "festival.md": "festival",
     "hts-engine.md": "hts_engine",
-    "piper.md": "festival",
     "dub.md": "ffmpeg",
     "assistant.md": "curl",
 }

@@ -40,7 +40,7 @@ class Lexicon:
     Args:
         source: A file with lines such as `还伞 = huan2 san3`, `nginx = EH1 N JH IH0 N EH2 K S` and
             `SQL = "sequel"`, or a mapping with the same two sides as keys and values. A reading
-            may end in a part of speech, such as `/v`.
+            may end in a part of speech, such as `/v`. A tab or a space may stand for `=`.
         encoding: The file's encoding. By default it is detected.
 
     Raises:

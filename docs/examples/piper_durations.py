@@ -3,7 +3,11 @@
     python piper_durations.py "The old ferry left at dawn." ferry.wav --rate 1.2
 
 Festival labels the text, `retime` times the labels, `phone_frames` shares those times among
-Piper's own tokens, and the frames go into Piper's graph in place of those that it predicts.
+Piper's own tokens, and the frames go into Piper's graph in place of those that it predicts. In
+another VITS model, find the `Ceil` after the duration predictor. F0 and energy stay the model's.
+
+It needs Festival and the `espeak` and `kokoro` extras, and downloads a voice of 63 MB unless given
+`--voice`. Write numbers and abbreviations out, or the two readers may say different words.
 """
 
 import argparse

@@ -1,4 +1,8 @@
-"""Every Mandarin syllable as real engines write it. Only espeak-ng is run; the rest is by rule."""
+"""Every Mandarin syllable as real engines write it. Only espeak-ng is run; the rest is by rule.
+
+The rules come from Piper's source, GPT-SoVITS's syllable table, samples of THCHS-30's transcripts,
+and the 512 AISHELL-3 validation sequences of ming024's FastSpeech2.
+"""
 
 import ctypes
 import re

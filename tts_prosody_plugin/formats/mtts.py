@@ -1,4 +1,14 @@
-"""Mandarin full-context labels for HTS and Merlin, in the form that the MTTS project defines."""
+"""Mandarin full-context labels for HTS and Merlin, in the form that the MTTS project defines.
+
+After five phones and the syllable's toneless final come these fields, with `xx` for none:
+
+    A   the tones of the previous, this and the next syllable
+    B   distance from each end of the utterance; place in the word, prosodic word and phrase
+    C   part of speech (one letter) and length of three words
+    D   lengths of three prosodic words, and place in the phrase
+    E   syllables and prosodic words of three phrases, and place in the utterance
+    F   `xx`, then the totals of syllables, words, prosodic words and phrases
+"""
 
 import warnings
 from collections.abc import Iterator, Sequence

@@ -83,4 +83,5 @@ LEVELS = {
     }.items()
     for phone in phones.split()
 }
-"""An obstruent's mean level, in dB from its syllable's peak; see benchmarks/phone_levels.py."""
+"""An obstruent's mean level, in dB from its syllable's peak. These and `VOICED_LEVEL` are medians
+of 100 Common Voice clips, by benchmarks/phone_levels.py."""

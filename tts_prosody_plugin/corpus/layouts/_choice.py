@@ -1,4 +1,8 @@
-"""Choosing the layout that really fits a corpus, where several recognise it."""
+"""Choosing the layout that really fits a corpus, where several recognise it.
+
+The least general is preferred, unless it finds under two thirds as many believable transcripts as
+the best. So a stray `metadata.csv` hides nothing.
+"""
 
 import os
 from collections.abc import Sequence

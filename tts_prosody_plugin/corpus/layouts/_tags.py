@@ -1,4 +1,7 @@
-"""Tags in transcripts, which are not words: noises such as `[laughter]`, and languages."""
+"""Tags in transcripts, which are not words: noises such as `[laughter]`, and languages.
+
+A noise may take any time, so the pause in which it falls is missing data.
+"""
 
 import re
 from itertools import accumulate

@@ -1,4 +1,11 @@
-"""Labels for our own acoustic voices, which carry the plan's state durations and F0 as codes."""
+"""Labels for our own acoustic voices, which carry the plan's state durations and F0 as codes.
+
+    sh^ih2-n+ian2=pau@/A:2-2^xx@/W:3/L:2/T:00001000100001/F1:01010100/F2:…/F5:…
+
+Five phones, three tones (A), the place in the word (W) and the class of length (L) are a
+`contexts.Context`. T and F1 to F5 are the `codes` of the durations and of each HMM state's F0.
+The voice has no global variance, which would move that F0.
+"""
 
 import warnings
 from collections.abc import Iterator, Sequence

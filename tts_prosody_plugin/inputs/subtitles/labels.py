@@ -58,7 +58,10 @@ def without_brackets(line: str) -> str:
 
 
 def split_speakers(lines: list[str]) -> list[str]:
-    """Take out the speakers' dashes, and put an empty line before each speaker's words."""
+    """Take out the speakers' dashes, and put an empty line before each speaker's words.
+
+    Such a dash is no minus: `-20块` is 二十块, though a lone `-5℃` stays below zero.
+    """
     dashed = sum(bool(_OPENING_DASH.match(line)) for line in lines)
     parts: list[str] = []
     for line in lines:
