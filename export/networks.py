@@ -1,8 +1,10 @@
 """ONNX export of embeddings, convolutional networks and the models composed of them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from tts_prosody_plugin.hookspecs import hookimpl
 from tts_prosody_plugin.models.learners.composite import Expectation, TreeSum
@@ -35,24 +37,34 @@ def emit_embedding(embedding: Embedding, graph: Builder, features: Tensor) -> Te
 
 @emit.register
 def emit_network(network: Network, graph: Builder, features: Tensor) -> Tensor:
-    """[syllables, outputs] with each block as a dilated `Conv`."""
-    if len(network.embedding.bias) <= _WIDEST_STACKED:
-        graph.gap = 2 ** len(network.blocks) // 2
-    embedded = emit(_with_gap_row(network.embedding), graph, features)
-    hidden = graph.op("Unsqueeze", graph.op("Transpose", embedded), [0])  # [1, H, N]
-    for depth, block in enumerate(network.blocks):
-        kernel = np.stack(np.split(block.weights, 3)).T
-        step = 2**depth
-        change = graph.op(
-            "Conv", graph.op("Relu", hidden), kernel, block.bias, dilations=[step], pads=[step] * 2
-        )
-        hidden = graph.op("Add", hidden, change)
-    hidden = graph.op("Squeeze", graph.op("Relu", hidden), [0])
-    outputs = graph.op("Gemm", hidden, network.head.weights, network.head.bias, transA=1)
+    """[syllables, outputs] values or probabilities."""
+    graph.gap = gap_of(network)
+    outputs = emit_layers([network], graph, emit(with_gap_row(network.embedding), graph, features))
     return graph.op("Softmax", outputs) if network.classifies else outputs
 
 
-def _with_gap_row(embedding: Embedding) -> Embedding:
+def emit_layers(networks: Sequence[Network], graph: Builder, embedded: Tensor) -> Tensor:
+    """[syllables, outputs] of networks of one shape, side by side. A block is a dilated `Conv`."""
+    groups = {"group": len(networks)} if len(networks) > 1 else {}
+    hidden = graph.op("Unsqueeze", graph.op("Transpose", embedded), [0])  # [1, H, N]
+    for depth, blocks in enumerate(zip(*(network.blocks for network in networks), strict=True)):
+        kernel = np.concatenate([np.stack(np.split(block.weights, 3)).T for block in blocks])
+        bias = np.concatenate([block.bias for block in blocks])
+        spacing = {"dilations": [2**depth], "pads": [2**depth] * 2}
+        change = graph.op("Conv", graph.op("Relu", hidden), kernel, bias, **spacing, **groups)
+        hidden = graph.op("Add", hidden, change)
+    hidden = graph.op("Squeeze", graph.op("Relu", hidden), [0])
+    weights = block_diag(*(network.head.weights for network in networks))
+    bias = np.concatenate([network.head.bias for network in networks])
+    return graph.op("Gemm", hidden, weights, bias, transA=1)
+
+
+def gap_of(network: Network) -> int | None:
+    """The rows of -1 that keep stacked sentences apart; None if they cannot be stacked."""
+    return 2 ** len(network.blocks) // 2 if len(network.embedding.bias) <= _WIDEST_STACKED else None
+
+
+def with_gap_row(embedding: Embedding) -> Embedding:
     """Embed a first feature of -1 so far below 0 that each `Relu` makes padding of its row."""
     table = np.vstack([embedding.table, np.full_like(embedding.bias, -1e6)])
     return replace(embedding, table=table, rows=np.append(embedding.rows, len(table) - 1))

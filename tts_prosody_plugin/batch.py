@@ -1,41 +1,44 @@
-"""Plans as the built-in stages see them: many at once, with their new values held in arrays.
+"""Plans as the built-in stages see them: many at once, with their new values held in columns.
 
 Syllables, phones and words are built once, when the plans are wanted.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, chain, pairwise
-from operator import attrgetter
+from itertools import accumulate, chain, compress, pairwise
+from operator import attrgetter, ne
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from msgspec.structs import astuple
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
-from tts_prosody_plugin.arrays import Bools, Float32s, Indices
+from tts_prosody_plugin.arrays import Float32s, Floats
+from tts_prosody_plugin.contour import VOICELESS
 from tts_prosody_plugin.errors import ProsodyError
-from tts_prosody_plugin.plan import BREAKS, Phone, Plan, Syllable, Word
+from tts_prosody_plugin.plan import BREAKS, Break, Phone, Plan, Syllable, Word
 
-Row = TypeVar("Row", Phone, Syllable, Word)
-Deferred = Callable[[slice, Mapping[str, Sequence[Any]]], Sequence[Any]]
-"""Gives a field's values for some rows as they are built, given those of the fields before it."""
+Unit = TypeVar("Unit", Phone, Syllable, Word)
+Deferred = Callable[[slice, Mapping[str, Sequence[Any]]], Iterable[Any]]
+"""Gives a field's values for some rows as they are built, given the fields set before it."""
 Column = NDArray[Any] | Sequence[Any] | Deferred
 
 _CHUNK = 10_000
 """Rows that are built at a time. In a longer table, equal values share one object."""
-_BREAK_INDEX = {name: index for index, name in enumerate(BREAKS)}
+_BREAKS = frozenset(BREAKS)
+_SYLLABLES, _WORDS = attrgetter("syllables"), attrgetter("words")
 
 
-class Table(Generic[Row]):
+class Table(Generic[Unit]):
     """Rows of one kind, read and changed a field at a time. A column is never changed in place."""
 
-    def __init__(self, kind: type[Row], rows: Iterable[Row]) -> None:
-        self._kind: type[Row] = kind
-        self._rows: list[Row] = list(rows)
-        self._read: dict[str, Sequence[Any]] = {}
+    def __init__(self, kind: type[Unit], rows: Iterable[Unit]) -> None:
+        self._kind: type[Unit] = kind
+        self._rows: list[Unit] = list(rows)
+        self._columns: dict[str, Any] = {}
+        self._shared: dict[str, dict[Any, Any]] = {}
         self.changed: dict[str, Column] = {}
 
     def __len__(self) -> int:
@@ -43,99 +46,109 @@ class Table(Generic[Row]):
 
     def __getitem__(self, field: str) -> Any:
         """A field's column: the array or list that it was set to, or else the rows' own values."""
-        if field in self.changed:
-            return self.changed[field]
-        if field not in self._read:
-            self._read[field] = list(map(attrgetter(field), self._rows))
-        return self._read[field]
+        if field not in self._columns:
+            self._columns[field] = list(map(attrgetter(field), self._rows))
+        return self._columns[field]
 
-    def array(self, field: str, dtype: DTypeLike = float) -> NDArray[Any]:
+    def array(self, field: str) -> Floats:
         """A field's column as an array, in which a tuple is a row."""
-        return np.asarray(self[field], dtype)
+        return np.asarray(self[field], float)
 
     def set(self, **columns: Column) -> None:
         """Give fields new values."""
         self.changed.update(columns)
+        self._columns.update(columns)
 
-    def rows(self, where: slice) -> list[Row]:
+    def rows(self, where: slice) -> list[Unit]:
         """Build some rows, with their new values."""
         rows = self._rows[where]
         if not (rows and self.changed):
             return rows
         old = zip(*map(astuple, rows), strict=True)
-        fields: dict[str, Sequence[Any]] = {}
-        for field, values in zip(self._kind.__struct_fields__, old, strict=True):
-            column = self.changed.get(field)
-            if column is None:
-                fields[field] = values
-            elif isinstance(column, np.ndarray):
-                fields[field] = _python_values(column[where], len(self._rows) > _CHUNK)
+        fields: dict[str, Any] = dict(zip(self._kind.__struct_fields__, old, strict=True))
+        convert = self._shared_values if len(self._rows) > _CHUNK else _python_values
+        for field, column in self.changed.items():
+            if isinstance(column, np.ndarray):
+                fields[field] = convert(column[where], field)
             else:
                 fields[field] = column(where, fields) if callable(column) else column[where]
         return list(map(self._kind, *fields.values()))
 
-    def build(self) -> list[Row]:
+    def build(self) -> list[Unit]:
         """Build every row, freeing the old ones as it goes."""
-        self._read.clear()
+        self._columns.clear()
         for start in range(0, len(self._rows), _CHUNK):
             where = slice(start, min(start + _CHUNK, len(self._rows)))
             self._rows[where] = self.rows(where)
         self.changed.clear()
+        self._shared.clear()
         return self._rows
+
+    def _shared_values(self, array: NDArray[Any], field: str) -> Sequence[Any]:
+        """`_python_values`, with one object for each number, and for each row that recurs."""
+        known = self._shared.setdefault(field, {})
+        distinct, indices = np.unique(array, return_inverse=True)
+        numbers = distinct.tolist()
+        objects = np.array(list(map(known.setdefault, numbers, numbers)), object)
+        values = _python_values(objects[indices.reshape(array.shape)], field)
+        seen = known if array.dtype.kind == "i" else {}  # rows of fractions are too many to keep
+        return list(map(seen.setdefault, values, values))
 
 
 class Batch:
     """Plans on their way through the stages, with their syllables, phones and words end to end.
 
     Attributes:
-        plans: Each plan. Its syllables and words are as they came, so read only their text here.
+        plans: A copy of each plan. Its syllables and words are as they came, so read only their
+            text here.
         parts: Where each plan's syllables are in `syllables`.
         posteriors: [syllables, prosodic states] by quantity; None while the plans' own hold.
         context: The linguistic features, which `contexts.Context.of` keeps here.
     """
 
     def __init__(self, plans: Iterable[Plan]) -> None:
-        self.plans = list(plans)
-        self.parts = _slices(len(plan.syllables) for plan in self.plans)
-        self.syllables = Table(Syllable, chain.from_iterable(p.syllables for p in self.plans))
-        self.words = Table(Word, chain.from_iterable(plan.words for plan in self.plans))
+        self.plans = list(map(replace, plans))
+        self.parts = _slices([len(plan.syllables) for plan in self.plans])
+        self.syllables = Table(Syllable, chain.from_iterable(map(_SYLLABLES, self.plans)))
+        self.words = Table(Word, chain.from_iterable(map(_WORDS, self.plans)))
         self.phones = Table(Phone, chain.from_iterable(self.syllables["phones"]))
         self.posteriors: dict[str, Float32s] | None = None
         self.context: Any = None
 
     @cached_property
-    def phone_counts(self) -> Indices:
+    def phone_counts(self) -> list[int]:
         """The number of phones in each syllable."""
         counts = list(map(len, self.syllables["phones"]))
         if 0 in counts:
             raise ProsodyError("every syllable needs at least one phone")
-        return np.array(counts, np.intp)
+        return counts
 
     @cached_property
-    def phone_edges(self) -> Indices:
+    def phone_edges(self) -> list[int]:
         """Syllable n has the phones from item n to item n + 1. [syllables + 1]"""
-        edges = np.zeros(len(self.syllables) + 1, np.intp)
-        self.phone_counts.cumsum(out=edges[1:])
-        return edges
+        return list(accumulate(self.phone_counts, initial=0))
 
     @cached_property
-    def ends_plan(self) -> Bools:
-        """Whether each syllable is the last of its plan."""
-        ends = np.zeros(len(self.syllables), bool)
-        ends[[part.stop - 1 for part in self.parts if part.stop]] = True
-        return ends
-
-    @cached_property
-    def word_indices(self) -> Indices:
-        """Each syllable's word, as an index into `words`."""
-        indices: list[int] = []
-        first, own = 0, self.syllables["word"]
+    def word_edges(self) -> list[int]:
+        """Word n has the syllables from item n to item n + 1. [words + 1]"""
+        edges: list[int] = []
         for plan, part in zip(self.plans, self.parts, strict=True):
-            if list(dict.fromkeys(own[part])) != list(range(len(plan.words))):
+            words = self.syllables["word"][part]
+            opens = list(map(ne, words, [None, *words]))
+            if list(compress(words, opens)) != list(range(len(plan.words))):
                 raise ProsodyError("every word needs a syllable, in the order of the words")
-            indices += [first + word for word in own[part]]
-            first += len(plan.words)
-        return np.array(indices, np.intp)
+            edges += compress(range(part.start, part.stop), opens)
+        return [*edges, len(self.syllables)]
+
+    @cached_property
+    def punctuation(self) -> list[str]:
+        """The kind of punctuation after each syllable."""
+        return list(chain.from_iterable(map(Plan.punctuation, self.plans)))
+
+    @cached_property
+    def voiceless(self) -> list[bool]:
+        """Whether each phone has no F0."""
+        return list(map(VOICELESS.__contains__, self.phones["phone"]))
 
     def posterior(self, quantity: str) -> Float32s | None:
         """[syllables, prosodic states] for a quantity, if every plan has it."""
@@ -147,8 +160,9 @@ class Batch:
         return np.concatenate([posteriors[quantity] for posteriors in own])
 
     def update(self, index: int, **fields: Any) -> None:
-        """Change fields of a whole plan, such as its warnings."""
-        self.plans[index] = replace(self.plans[index], **fields)
+        """Change fields of a whole plan, such as its warnings. No one else has this copy yet."""
+        for name, value in fields.items():
+            object.__setattr__(self.plans[index], name, value)
 
     def owner(self, syllable: int) -> int:
         """The index of the plan that a syllable belongs to."""
@@ -159,56 +173,40 @@ class Batch:
         return self.plans[index].with_syllables(self.syllables.rows(self.parts[index]))
 
     def build(self) -> list[Plan]:
-        """Make the plans. The batch is spent: a long one has been freed bit by bit."""
-        word_parts = _slices(len(plan.words) for plan in self.plans)
+        """Finish the plans. The batch is spent: a long one has been freed bit by bit."""
+        word_parts = _slices([len(plan.words) for plan in self.plans])
         if len(self.syllables) > _CHUNK:
-            self.plans = [replace(plan, words=(), syllables=()) for plan in self.plans]
+            for index in range(len(self.plans)):
+                self.update(index, words=(), syllables=())
         self.context = None
         if self.phones.changed:
             self.syllables.set(phones=self._grouped_phones())
         words, syllables = self.words.build(), self.syllables.build()
-        return [
-            replace(
-                plan,
-                words=tuple(words[word_part]),
-                syllables=tuple(syllables[part]),
-                posteriors=plan.posteriors
-                if self.posteriors is None
-                else {name: states[part] for name, states in self.posteriors.items()},
-            )
-            for plan, part, word_part in zip(self.plans, self.parts, word_parts, strict=True)
-        ]
+        for index, (part, own_words) in enumerate(zip(self.parts, word_parts, strict=True)):
+            self.update(index, words=tuple(words[own_words]), syllables=tuple(syllables[part]))
+            if self.posteriors is not None:
+                self.update(index, posteriors={q: p[part] for q, p in self.posteriors.items()})
+        return self.plans
 
     def _grouped_phones(self) -> list[tuple[Phone, ...]]:
         """Build the phones, in a tuple for each syllable."""
         phones = tuple(self.phones.build())
-        return [phones[start:stop] for start, stop in pairwise(self.phone_edges.tolist())]
+        return [phones[start:stop] for start, stop in pairwise(self.phone_edges)]
 
 
-def break_indices(syllables: Table[Syllable]) -> Indices:
-    """The break after each syllable, as an index into `BREAKS`."""
-    try:
-        return np.fromiter(map(_BREAK_INDEX.__getitem__, syllables["break_"]), np.intp)
-    except KeyError:
-        raise ProsodyError(f"every syllable needs a break, one of {', '.join(BREAKS)}") from None
+def checked_breaks(breaks: Sequence[Any]) -> Sequence[Break]:
+    """The same breaks, if each is one of `BREAKS`."""
+    if not _BREAKS.issuperset(breaks):
+        raise ProsodyError(f"every syllable needs a break, one of {', '.join(BREAKS)}")
+    return breaks
 
 
 def _slices(lengths: Iterable[int]) -> list[slice]:
-    return [slice(start, stop) for start, stop in pairwise(accumulate(lengths, initial=0))]
+    edges = list(accumulate(lengths, initial=0))
+    return list(map(slice, edges, edges[1:]))
 
 
-def _python_values(array: NDArray[Any], shared: bool) -> Sequence[Any]:
-    """An array's numbers, or its rows as tuples. If `shared`, equal ones are one object."""
-    if shared:
-        distinct, indices = np.unique(array, return_inverse=True)
-        array = distinct.astype(object)[indices.reshape(array.shape)]
-    if array.ndim == 1:
-        numbers: list[Any] = array.tolist()
-        return numbers
-    rows = list(zip(*array.T.tolist(), strict=True))
-    return list(_shared(rows)) if shared else rows
-
-
-def _shared(rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
-    seen: dict[tuple[Any, ...], tuple[Any, ...]] = {}
-    return map(seen.setdefault, rows, rows)
+def _python_values(array: NDArray[Any], field: str) -> Sequence[Any]:
+    """An array's numbers, or its rows as tuples."""
+    numbers: list[Any] = array.T.tolist()
+    return numbers if array.ndim == 1 else list(zip(*numbers, strict=True))

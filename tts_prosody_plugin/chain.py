@@ -30,13 +30,13 @@ class Chain:
     def __init__(self, voice: LoadedVoice, plugins: Iterable[object]) -> None:
         self._voice = voice
         self._hooks = plugin_manager("stages", plugins).hook
+        self._own_hooks = {hook for hook in ("analyze", *STAGES) if self._has_only_ours(hook)}
         self._built_in = {
             stage: [
-                (answer.plugin.run, set(answer.argnames) - {"plan"})
+                (answer.plugin.run, [name for name in answer.argnames if name != "plan"])
                 for answer in getattr(self._hooks, stage).get_hookimpls()
             ]
-            for stage in STAGES
-            if self.is_built_in(stage)
+            for stage in self._own_hooks - {"analyze"}
         }
         """For each stage that only our plugins answer: each one's `run`, and what it takes."""
         self.before_stage: Callable[[Sequence[Plan]], None] = lambda plans: None
@@ -44,6 +44,9 @@ class Chain:
 
     def is_built_in(self, hook: str) -> bool:
         """Whether no plugin but ours answers or wraps a hook."""
+        return hook in self._own_hooks
+
+    def _has_only_ours(self, hook: str) -> bool:
         answers = getattr(self._hooks, hook).get_hookimpls()
         return all(answer.plugin_name.startswith(f"{BUILT_IN['stages']}.") for answer in answers)
 
@@ -69,7 +72,7 @@ class Chain:
             if stage not in self._built_in:
                 batch = Batch(self.call(stage, plan=plan, **arguments) for plan in batch.build())
             for run, names in self._built_in.get(stage, ()):
-                batch = run(batch, **{name: arguments[name] for name in names})
+                batch = run(batch, *map(arguments.get, names))
         return batch
 
     def call(self, hook: str, **arguments: object) -> Plan:

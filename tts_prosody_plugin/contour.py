@@ -3,16 +3,17 @@
 Here they are joined from syllable to syllable, kept within range, and drawn frame by frame.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, compress, count, pairwise
 from math import log
+from operator import mul, sub
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from text_frontend.pinyin import VOICELESS_INITIALS
-from tts_prosody_plugin.arrays import Bools, Floats
+from tts_prosody_plugin.arrays import Floats
 
 ORDER = 4
 """Legendre coefficients in a syllable's pitch: mean, slope, curvature and the cubic term."""
@@ -35,8 +36,20 @@ _BLEND = 8
 """Frames on each side of a join, over which any step or corner that is left is rounded."""
 _STEEPEST_JOIN = SEMITONE / 2  # in a frame
 
-# One float object for each value, so that a novel's contours hold pointers and no copies.
-_HERTZ = (np.arange(HIGHEST_F0 * 10 + 1) / 10).astype(object)
+_FURTHEST_OVERSHOOT = 2 * HIGHEST_F0  # Hz
+
+
+def _hertz_by_tenths() -> NDArray[np.object_]:
+    """One float object for each value, so that a novel's contours hold pointers and no copies.
+
+    A join may overshoot the range, and is folded back into it.
+    """
+    tenths, low, high = np.arange(1, 10 * _FURTHEST_OVERSHOOT), 10 * LOWEST_F0, 10 * HIGHEST_F0
+    folded = np.minimum(np.maximum(tenths, low**2 / tenths), high**2 / tenths).clip(low, high)
+    return np.array(np.rint(np.append(low, folded)) / 10, object)
+
+
+_HERTZ = _hertz_by_tenths()
 
 
 @lru_cache(maxsize=512)
@@ -61,8 +74,9 @@ def median_f0(pitch: Floats) -> float:
 
 def in_range(pitch: Floats) -> bool:
     """Whether contours [syllables, 4] lie within 50 to 600 Hz, however long they are drawn."""
-    outline = pitch @ _OUTLINE
-    return bool(log(LOWEST_F0) <= outline.min() and outline.max() <= log(HIGHEST_F0))
+    outline = np.dot(pitch, _OUTLINE)
+    lowest, highest = np.minimum.reduce(outline, None), np.maximum.reduce(outline, None)
+    return bool(log(LOWEST_F0) <= lowest and highest <= log(HIGHEST_F0))
 
 
 def fit_range(pitch: Floats) -> Floats:
@@ -77,62 +91,68 @@ def fit_range(pitch: Floats) -> Floats:
     return fitted
 
 
-def join_pitch(pitch: Floats, frames: Sequence[int], joined: Bools) -> Floats:
+def join_pitch(pitch: Floats, frames: Sequence[int], joined: Sequence[bool]) -> Floats:
     """Bend contours [syllables, 4] of these lengths until they meet where voicing runs on.
 
     `joined` [syllables - 1] marks those junctures. A bend is a cubic that dies away by the
     syllable's other end, so the result is still four coefficients.
     """
-    edges = np.einsum("ijk,ik->ij", np.array([_edges(count) for count in frames]), pitch)
-    gaps = ((edges[1:, 0] - edges[:-1, 2]) * joined)[:, None]
-    bends = np.array([_bends(count) for count in frames])
-    bent = pitch.copy()
-    bent[1:] -= _CARRY_OVER * gaps * bends[1:, 0]
-    bent[:-1] += (1 - _CARRY_OVER) * gaps * bends[:-1, 1]
+    starts, _, ends, _ = _at_edges(pitch, frames)
+    gaps = [0.0, *map(mul, map(sub, starts[1:], ends), joined), 0.0]
+    bent: Floats = pitch + np.einsum("ijk,ji->ik", _stacked(_bends, frames), [gaps[:-1], gaps[1:]])
     return bent
 
 
 def f0_contours(
-    pitches: ArrayLike, frames: Sequence[int], joined: Bools | Sequence[bool] = ()
+    pitches: ArrayLike, frames: Sequence[int], joined: Sequence[bool] = ()
 ) -> list[tuple[float, ...]]:
     """Expand each syllable's coefficients into F0 over its voiced `frames`, to 0.1 Hz.
 
     At the junctures that are `joined`, both sides take the same level and slope. Each syllable
     keeps its mean.
     """
-    weights = np.zeros((len(frames), 2 * ORDER))
-    pitch = weights[:, :ORDER]
-    pitch[:] = pitches
+    pitch = np.asarray(pitches, float)
     if not in_range(pitch):  # an edit, since the stages leave it in range
-        pitch[:] = np.concatenate([fit_range(row[None]) for row in pitch])
-    if any(joined):
-        edges = np.einsum("ijk,ik->ij", np.array([_edges(count) for count in frames]), pitch)
-        (end, slope_out), (start, slope_in) = edges[:-1, 2:].T, edges[1:, :2].T
-        slope = np.minimum(np.maximum((slope_out + slope_in) / 2, -_STEEPEST_JOIN), _STEEPEST_JOIN)
-        half = (start - end - slope) / 2
-        weights[1:, ORDER:-2] = (np.array([-half, slope - slope_in]) * joined).T
-        weights[:-1, -2:] = (np.array([half, slope - slope_out]) * joined).T
-    basis = np.concatenate([_drawing_basis(count) for count in frames])
-    log_f0 = np.einsum("ij,ij->i", basis, weights.repeat(frames, axis=0))
-    for limit, side in ((log(LOWEST_F0), 1), (log(HIGHEST_F0), -1)):
-        log_f0 = limit + side * np.abs(log_f0 - limit)  # a join may overshoot: it is folded back
-    tenths = np.exp(log_f0) * 10
-    values = tuple(_HERTZ.take(np.rint(tenths).astype(np.intp)).tolist())
+        pitch = np.concatenate([fit_range(row[None]) for row in pitch])
+    starts, slopes_in, ends, slopes_out = _at_edges(pitch, frames)
+    blends = [0.0] * (ORDER * len(frames))
+    for left in compress(count(), joined):
+        slope_out, slope_in = slopes_out[left], slopes_in[left + 1]
+        slope = min(max((slope_out + slope_in) / 2, -_STEEPEST_JOIN), _STEEPEST_JOIN)
+        half, at = (starts[left + 1] - ends[left] - slope) / 2, ORDER * (left + 1)
+        blends[at - 2 : at + 2] = half, slope - slope_out, -half, slope - slope_in
+    weights = np.concatenate((pitch, np.array(blends).reshape(-1, ORDER)), axis=1)
+    tenths = np.exp(np.concatenate(list(map(np.ndarray.dot, map(_drawing_basis, frames), weights))))
+    tenths *= 10
+    values = tuple(_HERTZ.take(np.rint(tenths).astype(np.intp), mode="clip").tolist())
     return [values[start:end] for start, end in pairwise(accumulate(frames, initial=0))]
 
 
+def _at_edges(pitch: Floats, frames: Sequence[int]) -> list[list[float]]:
+    """Each contour's value and slope at its first frame, then at its last. [4][syllables]"""
+    values: list[list[float]] = np.einsum("ijk,ik->ji", _stacked(_edges, frames), pitch).tolist()
+    return values
+
+
+def _stacked(matrix: Callable[[int], bytes], frames: Sequence[int]) -> Floats:
+    """Each syllable's matrix. [syllables, rows, 4]"""
+    return np.frombuffer(b"".join(map(matrix, frames))).reshape(len(frames), -1, ORDER)
+
+
 @lru_cache(maxsize=512)
-def _edges(frames: int) -> Floats:
+def _edges(frames: int) -> bytes:
     """[4, 4] from coefficients to the first frame's value and slope, then the last frame's."""
     basis, step = legendre_basis(frames), min(1, frames - 1)
-    return np.array([basis[0], basis[step] - basis[0], basis[-1], basis[-1] - basis[-1 - step]])
+    rows = [basis[0], basis[step] - basis[0], basis[-1], basis[-1] - basis[-1 - step]]
+    return np.array(rows).tobytes()
 
 
 @lru_cache(maxsize=512)
-def _bends(frames: int) -> Floats:
-    """[2, 4] the coefficients of cubics that are 1 at the start, and at the end."""
+def _bends(frames: int) -> bytes:
+    """[2, 4] the coefficients of the cubics that close a gap of 1 at the start, and at the end."""
     rising = np.linspace(0, 1, frames) ** 3
-    return np.array([rising[::-1], rising]) @ legendre_basis(frames) / frames
+    cubics = np.array([-_CARRY_OVER * rising[::-1], (1 - _CARRY_OVER) * rising])
+    return bytes((cubics @ legendre_basis(frames) / frames).tobytes())
 
 
 @lru_cache(maxsize=512)

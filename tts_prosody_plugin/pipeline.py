@@ -19,6 +19,7 @@ from tts_prosody_plugin.inference.voice import LoadedVoice, find_voice
 from tts_prosody_plugin.inputs import clauses, editing, streaming
 from tts_prosody_plugin.plan import Plan
 from tts_prosody_plugin.plugins import Audio, find
+from tts_prosody_plugin.stages.analyze import analyze
 
 LONGEST_TEXT = 1_100_000
 """Characters in one plan."""
@@ -130,9 +131,9 @@ class Prosody:
             (1.5, 0.2)
         """
         target = Timing(**timing)
-        analyze = self._analyzer(markup, unwrap, Register(pitch, pitch_range))
+        planned = self._analyzer(markup, unwrap, Register(pitch, pitch_range))
         # No name here holds the first plan, so that a long one is freed as the stages run.
-        batch = Batch([editing.with_controls(analyze(text, ssml, tuple(overrides)), controls)])
+        batch = Batch([editing.with_controls(planned(text, ssml, tuple(overrides)), controls)])
         return self._chain.predict(batch, target)[0]
 
     def predict_batch(
@@ -162,13 +163,13 @@ class Prosody:
         if isinstance(texts, str):
             raise ProsodyError("predict_batch takes a list of texts, not one text")
         target = Timing(**timing)
-        analyze = self._analyzer(markup, unwrap)
+        planned = self._analyzer(markup, unwrap)
         waiting, plans = iter(texts), []
         while group := list(islice(waiting, _BATCH)):
             plain = [text for text in group if isinstance(text, str) and len(text) <= LONGEST_TEXT]
             if len(plain) == len(group) and not ssml and self._chain.is_built_in("analyze"):
                 group = [*self._frontend.analyze_batch(plain, markup=markup, unwrap=unwrap)]
-            plans += self._chain.predict(Batch(analyze(text, ssml) for text in group), target)
+            plans += self._chain.predict(Batch(planned(text, ssml) for text in group), target)
         return plans
 
     def revise(
@@ -301,8 +302,8 @@ class Prosody:
             check_options(markup, unwrap)
         except TextError as error:
             raise ProsodyError(str(error)) from None
-        analyze = partial(self._analyze, markup=markup, unwrap=unwrap)
-        return lambda *source: with_register(analyze(*source), self._register, *asked)
+        planned = partial(self._analyze, markup=markup, unwrap=unwrap)
+        return lambda *source: with_register(planned(*source), self._register, *asked)
 
     def _analyze(
         self,
@@ -325,6 +326,8 @@ class Prosody:
                 f"the text has {len(text):,} characters, and one plan holds {LONGEST_TEXT:,}: "
                 "use --lines or Prosody.stream"
             )
+        if not ssml and self._chain.is_built_in("analyze"):
+            return analyze(text, overrides, self._frontend, markup, unwrap)
         if not ssml:
             return self._chain.call(
                 "analyze",

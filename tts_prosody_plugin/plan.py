@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import compress, count
 from operator import attrgetter
 from typing import Any, Literal
 
@@ -297,9 +298,7 @@ class Plan:
 
     def sentences(self) -> list[range]:
         """The indices of each sentence's syllables."""
-        kinds = self.punctuation()
-        ends = [i for i, kind in enumerate(kinds, 1) if kind in SENTENCE_ENDS or i == len(kinds)]
-        return list(map(range, [0, *ends], ends))
+        return sentences_of(self.punctuation())
 
     def within(self, span: Span) -> range:
         """Find the syllables that a span of the text touches.
@@ -336,6 +335,12 @@ class Plan:
         syllables = list(self.syllables)
         syllables[index] = replace(syllables[index], **changes)
         return self.with_syllables(syllables)
+
+
+def sentences_of(punctuation: list[str]) -> list[range]:
+    """The indices of each sentence's syllables, given the kind of punctuation after each."""
+    ends = [*compress(count(1), map(SENTENCE_ENDS.__contains__, punctuation[:-1]))]
+    return list(map(range, [0, *ends], [*ends, len(punctuation)])) if punctuation else []
 
 
 @lru_cache(maxsize=4096)

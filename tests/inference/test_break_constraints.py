@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
 
-from text_frontend.punctuation import KINDS
 from tts_prosody_plugin.inference.break_constraints import pause_limits
 from tts_prosody_plugin.inference.break_decoding import LONGEST_BREATH
-from tts_prosody_plugin.plan import BREAK_LEVELS, BREAKS, PAUSING_BREAKS
+from tts_prosody_plugin.plan import BREAK_LEVELS, PAUSING_BREAKS
 
 
 def settle_pause(pause, break_, mark, comma):
-    least, most = pause_limits(comma)[BREAKS.index(break_), KINDS.index(mark)]
+    least, most = pause_limits(comma)[break_, mark]
     return min(max(pause, least), most)
 
 

@@ -1,11 +1,11 @@
 """The readings of characters and words, from pypinyin's and g2pM's data and our own tables."""
 
-import json
 import pickle
-import re
 from collections import defaultdict
 from functools import cache, lru_cache
 from typing import Any
+
+import msgspec
 
 from text_frontend import tables
 from text_frontend.pinyin import numbered, with_tone
@@ -31,7 +31,8 @@ def word_readings(word: str) -> list[str]:
     """
     readings = [""] * len(word)
     if word in _pypinyin_phrases():
-        readings = [numbered(options[0]) or "" for options in json.loads(_pypinyin_phrases()[word])]
+        listed = msgspec.json.decode(_pypinyin_phrases()[word])
+        readings = [numbered(options[0]) or "" for options in listed]
     for position, reading in enumerate(readings):
         if reading.endswith("5"):
             readings[position] = _neutral(word[position], reading)
@@ -80,11 +81,11 @@ def _cedict() -> dict[str, list[str]]:
 @cache
 def _pypinyin_characters() -> dict[str, str]:
     """Each character's comma-separated readings, keyed by decimal code point."""
-    return dict(json.loads(tables.installed("pypinyin", "pinyin_dict.json").read_bytes()))
+    return dict(msgspec.json.decode(tables.installed("pypinyin", "pinyin_dict.json").read_bytes()))
 
 
 @cache
-def _pypinyin_phrases() -> dict[str, str]:
+def _pypinyin_phrases() -> dict[str, msgspec.Raw]:
     """Each phrase's readings, left as JSON: parsing them all costs 0.15 s and 30 MB."""
-    text = tables.installed("pypinyin", "phrases_dict.json").read_text(encoding="utf-8")
-    return dict(re.findall(r'"([^"]+)":([^:]*\])', text.replace("\n", "")))
+    content = tables.installed("pypinyin", "phrases_dict.json").read_bytes()
+    return msgspec.json.decode(content, type=dict[str, msgspec.Raw])

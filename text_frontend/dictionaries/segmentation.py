@@ -4,16 +4,15 @@ import math
 from collections.abc import Container, Mapping
 from functools import lru_cache
 from itertools import accumulate
-from operator import add
-from types import MappingProxyType
 from typing import Any
 
-from text_frontend.dictionaries.vocabulary import UNKNOWN, character_entry, lookup, starting_with
+from text_frontend.dictionaries.vocabulary import SURE_LENGTH, UNKNOWN, lookup, starting_with
 
 _RARE = UNKNOWN.log_probability + math.log(20)
 _FIXED_TAGS = ("nr", "nrt", "nrfg", "ns", "nz", "i")
-_NONE: Mapping[Any, Any] = MappingProxyType({})
-_LONG_WORD = 4
+_NONE: Mapping[Any, Any] = {}
+LONG_WORD = 4
+"""Characters, from which a word may hold a prosodic boundary."""
 
 Segment = tuple[int, int, str]
 """A word as `[start, end)` of its run, and its part of speech."""
@@ -57,12 +56,12 @@ def free_positions(word: str) -> frozenset[int]:
 @lru_cache(maxsize=1 << 14)
 def inner_boundaries(word: str) -> frozenset[int]:
     """Where a long word may hold a prosodic boundary: 笔记本|电脑, but nowhere in 西太平洋."""
-    if len(word) < _LONG_WORD:
+    if len(word) < LONG_WORD:
         return frozenset()
     entry = lookup(word)
-    if len(word) == _LONG_WORD and entry and entry.tag == "i":
+    if len(word) == LONG_WORD and entry and entry.tag == "i":
         return frozenset({2})  # an idiom has two feet, whatever its grammar
-    if len(word) == _LONG_WORD and (not entry or entry.tag.startswith(("nr", "ns"))):
+    if len(word) == LONG_WORD and (not entry or entry.tag.startswith(("nr", "ns"))):
         return frozenset()  # a name
     cuts, start = set(), 0
     for part in parts_of(word):
@@ -88,22 +87,20 @@ def _best_path(
     size = len(run)
     scores = [0.0] * (size + 1)
     steps = [(0, 0, "")] * size
-    alone = list(map(character_entry, run))
-    longer = [*map(starting_with, map(add, run, run[1:])), _NONE]
     for start in range(size - 1, -1, -1):
         if start in inside:
             scores[start] = -math.inf
             continue
-        end, (weight, tag) = start + 1, alone[start]
-        if start in whole:
-            end = whole[start]
-            weight, tag = lookup(run[start:end]) or UNKNOWN
-        best, words, stop = weight + scores[end], longer[start], start + 2
-        while words and stop <= size and stop - start <= longest and run[start:stop] in words:
-            entry = words[run[start:stop]]
-            if entry and entry.log_probability + scores[stop] >= best:
-                best, end, tag = entry.log_probability + scores[stop], stop, entry.tag
-            stop += 1
+        words, end = starting_with(run[start]), whole.get(start, start + 1)
+        weight, tag = words.get(run[start:end]) or UNKNOWN
+        best = weight + scores[end]
+        for stop in range(start + 2, (start + longest if start + longest < size else size) + 1):
+            if (word := run[start:stop]) in words:
+                entry = words[word]
+                if entry and (score := entry[0] + scores[stop]) >= best:
+                    best, end, tag = score, stop, entry[1]
+            elif stop - start >= SURE_LENGTH:
+                break
         scores[start] = best + bonuses[start] if start in bonuses else best
         steps[start] = start, end, tag
     path, start = [], 0

@@ -6,11 +6,9 @@ share, and takes a second to start.
 
 import math
 import re
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache, lru_cache
-from types import MappingProxyType
 from typing import NamedTuple
 
 from text_frontend import tables
@@ -28,52 +26,36 @@ class Entry(NamedTuple):
 
 
 UNKNOWN = Entry(-_LOG_TOTAL, "n")
-_NOTHING: Mapping[str, Entry | None] = MappingProxyType({})
+SURE_LENGTH = 4
+"""A longer word's beginnings are listed from this length on, so that a search knows to go on."""
 
 
-@lru_cache(maxsize=1 << 15)
-def starting_with(pair: str) -> Mapping[str, Entry | None]:
-    """The words that start with two characters; None marks what only begins longer words."""
-    words = _words(pair, pair)
-    if not words:
-        return _NOTHING
-    return {word[:end]: None for word in words for end in range(2, len(word))} | words
-
-
-@lru_cache(maxsize=1 << 13)
-def character_entry(character: str) -> Entry:
-    """The entry of a one-character word; `UNKNOWN` if it is not listed."""
-    return _words(character, f"{character} ").get(character, UNKNOWN)
+@lru_cache(maxsize=1 << 14)
+def starting_with(character: str) -> Mapping[str, Entry | None]:
+    """The words that start with a character, itself among them. None marks a mere beginning."""
+    fields = _lines().get(character, b"").decode().split()
+    entries = map(_entry, fields[1::3], fields[2::3])
+    words: dict[str, Entry | None] = dict(zip(fields[::3], entries, strict=True))
+    for word, tag in _amendments().get(character, ()):
+        added = _entry(_ADDED_COUNT, "v")
+        known = words.pop(word, None) or added
+        if tag != "-":
+            words[word] = Entry(max(known.log_probability, added.log_probability), tag or known.tag)
+    words.setdefault(character, UNKNOWN)
+    for word in [word for word in words if len(word) > SURE_LENGTH]:
+        for end in range(SURE_LENGTH, len(word)):
+            words.setdefault(word[:end])
+    return words
 
 
 def lookup(word: str) -> Entry | None:
-    """A word's entry; None for an unlisted word of two or more characters."""
-    return character_entry(word) if len(word) == 1 else starting_with(word[:2]).get(word)
-
-
-def _words(start: str, line_start: str) -> dict[str, Entry]:
-    """Parse jieba's lines that begin with `line_start`, and apply the amendments for `start`."""
-    lines, needle = _sorted_lines(start[0]), line_start.encode(errors="replace")
-    first, words = bisect_left(lines, needle), {}
-    for line in lines[first : bisect_left(lines, needle + b"\xff", first)]:
-        word, count, tag = line.decode().split()
-        words[word] = _entry(count, tag)
-    for word, tag in _amendments().get(start, ()):
-        added = _entry(_ADDED_COUNT, "v")
-        known = words.pop(word, added)
-        if tag != "-":
-            words[word] = Entry(max(known.log_probability, added.log_probability), tag or known.tag)
-    return words
+    """A word's entry: `UNKNOWN` for an unlisted character, and None for an unlisted longer word."""
+    return starting_with(word[:1]).get(word) if word else None
 
 
 @cache
 def _entry(count: str | int, tag: str) -> Entry:
     return Entry(math.log(int(count)) - _LOG_TOTAL, tag)
-
-
-@lru_cache(maxsize=1 << 13)
-def _sorted_lines(character: str) -> tuple[bytes, ...]:
-    return tuple(sorted(_lines().get(character, b"").splitlines()))
 
 
 @cache
@@ -88,11 +70,11 @@ def _lines() -> dict[str, bytes]:
 
 @cache
 def _amendments() -> dict[str, list[tuple[str, str]]]:
-    """By its first two characters, each word that we add, retag or strike out, and its tag."""
+    """By its first character, each word that we add, retag or strike out, and its tag."""
     amendments = defaultdict(list)
     for word in readings.corrections():
-        amendments[word[:2]].append((word, ""))
+        amendments[word[0]].append((word, ""))
     for tag, *words in tables.rows("pos_tags"):
         for word in words:
-            amendments[word[:2]].append((word, tag))
+            amendments[word[0]].append((word, tag))
     return dict(amendments)

@@ -46,18 +46,13 @@ class _BiLstm:
         self.edges = self.characters["시"], self.characters["끝"]
         # sigmoid(x) = (1 + tanh(x / 2)) / 2, so that one tanh serves all four gates.
         scale = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), _HIDDEN)
-        inputs, recurrent = [], []
-        for layer in ("l0", "l0_reverse"):
-            bias = weights[f"lstm.bias_ih_{layer}"] + weights[f"lstm.bias_hh_{layer}"]
-            projected = np.einsum(
-                "ce,ge->cg", weights["embedding.weight"], weights[f"lstm.weight_ih_{layer}"]
-            )
-            inputs.append((projected + bias) * scale)
-            recurrent.append(weights[f"lstm.weight_hh_{layer}"].T * scale)
-        self.inputs, self.recurrent = np.stack(inputs), np.stack(recurrent)
-        self.inputs[
-            :, self.padding
-        ] = -50  # shuts every gate, so that padding leaves the state at 0
+        layers = ("l0", "l0_reverse")
+        self.inputs, self.recurrent = (
+            np.stack([weights[f"lstm.weight_{kind}_{layer}"].T * scale for layer in layers])
+            for kind in ("ih", "hh")
+        )
+        biases = [weights[f"lstm.bias_ih_{n}"] + weights[f"lstm.bias_hh_{n}"] for n in layers]
+        self.embedding, self.bias = weights["embedding.weight"], np.stack(biases)[:, None] * scale
         self.dense = [
             (weights[f"logit_layer.{n}.weight"].T.copy(), weights[f"logit_layer.{n}.bias"])
             for n in (0, 2)
@@ -71,7 +66,9 @@ class _BiLstm:
         ]
         steps = max(len(context) for side in sides for context in side)
         padded = [[[self.padding] * (steps - len(c)) + c[::-1] for c in side] for side in sides]
-        inputs = self.inputs[[[0], [1]], np.array(padded).transpose(2, 0, 1)]
+        characters = np.array(padded).transpose(2, 0, 1)  # [steps, directions, polyphones]
+        inputs = self.embedding[characters] @ self.inputs + self.bias
+        inputs[characters == self.padding] = -50  # shuts every gate, so the state stays at 0
         hidden = cell = np.zeros((2, len(polyphones), _HIDDEN), np.float32)
         for step in inputs:
             squashed = np.tanh(step + hidden @ self.recurrent)

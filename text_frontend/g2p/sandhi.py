@@ -2,7 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
-from itertools import accumulate, groupby
+from functools import lru_cache
+from itertools import accumulate, chain, compress, count, groupby
+from operator import ne
 
 from msgspec.structs import replace
 
@@ -36,26 +38,38 @@ def apply_sandhi(words: Sequence[Word], pauses: Collection[int] = ()) -> tuple[W
         >>> [syllable.pinyin for syllable in word.syllables]
         ['ni3', 'hao3']
     """
-    syllables = [syllable for word in words for syllable in word.syllables]
-    ends = list(accumulate(len(word.syllables) for word in words))
-    stops = {*pauses, len(syllables) - 1}
-    stops.update(end - 1 for word, end in zip(words, ends, strict=True) if _pauses_after(word))
-    spoken = [(s.pinyin if s.forced else s.lexical) or "" for s in syllables]
-    thirds = []
-    for index, syllable in enumerate(syllables):
-        if syllable.forced or index in stops:
+    syllables = list(chain.from_iterable([word.syllables for word in words]))
+    ends = list(accumulate([len(word.syllables) for word in words]))
+    spoken = [s.pinyin if s.forced else s.lexical for s in syllables]
+    pauses, thirds = set(pauses), []
+    for index in compress(range(len(spoken) - 1), map(_may_change, spoken)):
+        syllable, reading, owner = syllables[index], spoken[index] or "", bisect_right(ends, index)
+        if syllable.forced or index in pauses:
+            continue
+        if index == ends[owner] - 1 and _pauses_after(words[owner]):
             continue
         if syllable.text in _SANDHI_CHARACTERS:
-            spoken[index] = _yi_or_bu(spoken[index], syllables[index + 1])
-        elif spoken[index][-1:] == "3" == spoken[index + 1][-1:] and not _ends_phrase(syllable):
+            spoken[index] = _yi_or_bu(reading, syllables[index + 1])
+        elif reading[-1] == "3" and _is_third(spoken[index + 1]) and not _ends_phrase(syllable):
             thirds.append(index)
-    for index in _tightest_first(thirds, words, ends):
-        if spoken[index + 1][-1] == "3":
-            spoken[index] = spoken[index][:-1] + "2"
-    return tuple(
-        _with_pinyin(word, spoken[end - len(word.syllables) : end])
-        for word, end in zip(words, ends, strict=True)
-    )
+    for index in _tightest_first(thirds, words, ends) if thirds else ():
+        if _is_third(spoken[index + 1]):
+            spoken[index] = f"{(spoken[index] or '')[:-1]}2"
+    changed = compress(count(), map(ne, spoken, [syllable.pinyin for syllable in syllables]))
+    settled = list(words)
+    for owner in {bisect_right(ends, index) for index in changed}:
+        first = ends[owner] - len(words[owner].syllables)
+        settled[owner] = _with_pinyin(words[owner], spoken[first : ends[owner]])
+    return tuple(settled)
+
+
+@lru_cache(maxsize=4096)
+def _may_change(reading: str | None) -> bool:
+    return reading in ("yi1", "bu4") or _is_third(reading)
+
+
+def _is_third(reading: str | None) -> bool:
+    return reading is not None and reading.endswith("3")
 
 
 def _ends_phrase(syllable: Syllable) -> bool:
@@ -118,10 +132,8 @@ def _depth(word: str, cut: int) -> int:
     return 0
 
 
-def _with_pinyin(word: Word, spoken: list[str]) -> Word:
-    """The word with these surface readings; the same object if none changes."""
-    if spoken == [syllable.pinyin or "" for syllable in word.syllables]:
-        return word
+def _with_pinyin(word: Word, spoken: list[str | None]) -> Word:
+    """The word with these surface readings."""
     syllables = tuple(
         replace(syllable, pinyin=reading) if reading and reading != syllable.pinyin else syllable
         for syllable, reading in zip(word.syllables, spoken, strict=True)

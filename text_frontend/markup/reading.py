@@ -22,6 +22,7 @@ from text_frontend.markup.shown import LITERAL, VARIABLE, Edit, ShownText, liter
 Markup = Literal["auto", "marks", "none"]
 """Which markup is read: all, only our own `#1` marks and inline readings, or none."""
 
+_MARKUPS = get_args(Markup)
 _Pass = Callable[[ShownText], Iterable[Edit]]
 _PLAIN = re.compile(f"[{HANZI}0-9A-Za-z，。、；：？！“”‘’《》…—·%,.:;?!'\" ]*")
 # Of the same length, so that no position moves.
@@ -30,7 +31,7 @@ _IN_VIEW = {"\r\n": " \n", "\r": "\n", "\ufeff": " ", LITERAL: "\ufffd", VARIABL
 
 def check_options(markup: Markup, unwrap: bool) -> None:
     """Raise `TextError` unless both are values that `read_markup` takes."""
-    if markup not in get_args(Markup):
+    if markup not in _MARKUPS:
         raise TextError(f"markup must be 'auto', 'marks' or 'none', not {markup!r}")
     if not isinstance(unwrap, bool):
         raise TextError(f"unwrap must be True or False, not {unwrap!r}")

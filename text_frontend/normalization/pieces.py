@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from msgspec import Struct
+
 from text_frontend.analysis import Span
 
 PieceKind = Literal["hanzi", "written", "latin", "punctuation", "mark", "space", "notice"]
 
 
-@dataclass(frozen=True, slots=True)
-class Piece:
+@dataclass(init=False, repr=False, eq=False, match_args=False)
+class Piece(Struct, frozen=True, gc=False):
     """A stretch of the text, and what is said for it.
 
     | kind | `text` |

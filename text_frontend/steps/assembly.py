@@ -1,6 +1,8 @@
 """The last step: a `TokenSequence` with its readings becomes an immutable `Analysis`."""
 
 from collections.abc import Iterator
+from functools import cache
+from itertools import repeat
 from sys import intern
 
 from msgspec.structs import replace
@@ -8,9 +10,10 @@ from msgspec.structs import replace
 from text_frontend.analysis import Analysis, Notice, Syllable, Word
 from text_frontend.g2p.sandhi import apply_sandhi
 from text_frontend.pinyin import MERGED_ER, phones_of, with_erhua
-from text_frontend.steps.boundaries import RULED_OUT, Boundary, boundaries
-from text_frontend.token_sequence import Token, TokenSequence
+from text_frontend.steps.boundaries import RULED_OUT, Boundaries, Boundary, boundaries
+from text_frontend.token_sequence import TokenSequence
 
+_NO_SYLLABLE = frozenset({"", MERGED_ER})
 _PARTS: Boundary = (0.4, 0.0)
 """Between the words of one token, as in iPhone or YouTube."""
 
@@ -19,17 +22,22 @@ def assemble(text: str, sequence: TokenSequence) -> Analysis:
     """Build the words and syllables, attach punctuation and break marks, and apply sandhi."""
     words: list[Word] = []
     after = boundaries(sequence)
+    plain = _plain_syllables(sequence, after)
     for token in sequence.tokens:
-        punctuation = "".join(sequence.punctuation.get(token.end, ()))
-        mark = sequence.break_levels.get(token.end)
-        syllables = _syllables(sequence, token, after) if token.hanzi else ()
+        start, end = token.start, token.end
+        marks = sequence.punctuation.get(end)
+        punctuation, mark = "".join(marks) if marks else "", sequence.break_levels.get(end)
+        syllables, written = plain[start:end] if token.hanzi else (), sequence.written[start:end]
+        if syllables and not _NO_SYLLABLE.isdisjoint(sequence.readings[start:end]):
+            syllables = _mended(syllables, sequence)
+            written = "".join([syllable.text for syllable in syllables])
         if syllables:
             first, last = syllables[0].span, syllables[-1].span
             span = first if first is last else (first[0], last[1])
-            written = intern("".join([syllable.text for syllable in syllables]))
-            words.append(Word(written, token.tag, span, syllables, punctuation, mark))
+            words.append(Word(intern(written), token.tag, span, syllables, punctuation, mark))
             continue
-        words += _with_boundaries(token.words, after[token.end - 1])
+        if token.words:
+            words += _with_boundaries(token.words, (after[0][end - 1], after[1][end - 1]))
         if words and (punctuation or mark):
             word = words[-1]
             words[-1] = replace(
@@ -50,58 +58,49 @@ def _with_boundaries(words: tuple[Word, ...], last: Boundary) -> Iterator[Word]:
         yield replace(word, syllables=tuple(syllables))
 
 
-def _syllables(
-    sequence: TokenSequence, token: Token, after: list[Boundary]
-) -> tuple[Syllable, ...]:
-    """A hanzi token's syllables, with erhua merged. A character with no reading gets a warning."""
+def _plain_syllables(sequence: TokenSequence, after: Boundaries) -> tuple[Syllable, ...]:
+    """A syllable for each position, even one that has no reading of its own."""
+    lexical = sequence.readings
+    spoken, forced = list(lexical), [False] * len(lexical)
+    for position, reading in sequence.forced.items():
+        spoken[position], forced[position] = reading, True
+    texts, phones = map(intern, sequence.written), map(_phones, spoken)
+    fields = texts, repeat("hanzi"), sequence.spans, phones, spoken, lexical, repeat(None), forced
+    return tuple(map(Syllable, *fields, *after))
+
+
+@cache
+def _phones(reading: str) -> tuple[str, ...]:
+    return () if reading in _NO_SYLLABLE else phones_of(reading)
+
+
+def _mended(plain: tuple[Syllable, ...], sequence: TokenSequence) -> tuple[Syllable, ...]:
+    """A token's syllables with erhua merged. A character with no reading gets a warning."""
     syllables: list[Syllable] = []
-    for position in range(token.start, token.end):
-        character, span, lexical = (
-            intern(sequence.written[position]),
-            sequence.spans[position],
-            sequence.readings[position],
-        )
-        if not lexical:
-            sequence.warnings.append(
-                Notice(f"no reading is known for {character}", span, "no-reading")
-            )
-        elif lexical == MERGED_ER and syllables:
-            syllables[-1] = _with_erhua(syllables[-1], character, span[1], after[position])
-        elif lexical == MERGED_ER:
-            syllables.append(
-                Syllable(
-                    character, "hanzi", span, ("er",), "er5", "er5", None, False, *after[position]
-                )
-            )
+    for syllable in plain:
+        if not syllable.lexical:
+            message = f"no reading is known for {syllable.text}"
+            sequence.warnings.append(Notice(message, syllable.span, "no-reading"))
+        elif syllable.lexical != MERGED_ER:
+            syllables.append(syllable)
+        elif syllables:
+            syllables[-1] = _with_erhua(syllables[-1], syllable)
         else:
-            forced = sequence.forced.get(position)
-            spoken = forced or lexical
-            syllables.append(
-                Syllable(
-                    character,
-                    "hanzi",
-                    span,
-                    phones_of(spoken),
-                    spoken,
-                    lexical,
-                    None,
-                    bool(forced),
-                    *after[position],
-                )
-            )
+            alone = replace(syllable, phones=("er",), pinyin="er5", lexical="er5", forced=False)
+            syllables.append(alone)
     return tuple(syllables)
 
 
-def _with_erhua(syllable: Syllable, character: str, end: int, after: Boundary) -> Syllable:
-    """Merge a following 儿, which ends at source offset `end`, into a syllable."""
+def _with_erhua(syllable: Syllable, suffix: Syllable) -> Syllable:
+    """Merge a following 儿 into a syllable."""
     spoken = with_erhua(syllable.pinyin or "")
     return replace(
         syllable,
-        text=syllable.text + character,
-        span=(syllable.span[0], end),
+        text=syllable.text + suffix.text,
+        span=(syllable.span[0], suffix.span[1]),
         phones=phones_of(spoken),
         pinyin=spoken,
         lexical=with_erhua(syllable.lexical or ""),
-        word_boundary=after[0],
-        phrase_boundary=after[1],
+        word_boundary=suffix.word_boundary,
+        phrase_boundary=suffix.phrase_boundary,
     )

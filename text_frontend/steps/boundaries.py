@@ -1,14 +1,15 @@
 """Each syllable's probability of a prosodic boundary after it: the tagger's, within hard limits."""
 
 import re
-from functools import lru_cache
 
 from text_frontend import tables
-from text_frontend.dictionaries.segmentation import inner_boundaries
+from text_frontend.dictionaries.segmentation import LONG_WORD, inner_boundaries
 from text_frontend.token_sequence import Token, TokenSequence
 
 Boundary = tuple[float, float]
 """The probabilities that a prosodic word, and that a phrase, ends."""
+Boundaries = tuple[list[float], list[float]]
+"""The same for each of some positions."""
 RULED_OUT: Boundary = (0.0, 0.0)
 
 _THOUSANDTHS = [n / 1000 for n in range(1001)]  # shared, as a novel has two million
@@ -18,36 +19,32 @@ _NUMERAL = re.compile(
 _UNITS = tables.items("number_units")
 
 
-def boundary(word: float, phrase: float) -> Boundary:
+def settled(word: list[float], phrase: list[float]) -> Boundaries:
     """The tagger's two outputs made consistent, and rounded, though never to 0."""
-    phrase = _THOUSANDTHS[int(phrase * 999 + 1.5)]
-    word = _THOUSANDTHS[int(word * 999 + 1.5)]
-    return word if word > phrase else phrase, phrase
+    greater = [w if w > p else p for w, p in zip(word, phrase, strict=True)]
+    return (
+        [_THOUSANDTHS[int(probability * 999 + 1.5)] for probability in greater],
+        [_THOUSANDTHS[int(probability * 999 + 1.5)] for probability in phrase],
+    )
 
 
-def boundaries(sequence: TokenSequence) -> list[Boundary]:
+def boundaries(sequence: TokenSequence) -> Boundaries:
     """The boundary after each position."""
-    found = list(map(boundary, sequence.word_boundary, sequence.phrase_boundary))
-    text, previous = sequence.simplified, None
+    word, phrase = settled(sequence.word_boundary, sequence.phrase_boundary)
+    previous = None
     for token in sequence.tokens:
         if token.hanzi:
-            word = text[token.start : token.end]
-            if token.tag.startswith("nr"):
-                for position in range(token.start, token.end - 1):
-                    found[position] = found[position][0], 0.0
-            for place in _unbreakable(word):
-                found[token.start + place] = RULED_OUT
-            if previous and word in _UNITS and _is_counted(sequence, previous):
-                found[token.start - 1] = RULED_OUT
+            start, text = token.start, sequence.simplified[token.start : token.end]
+            if token.tag[:2] == "nr":
+                phrase[start : token.end - 1] = [0.0] * (len(text) - 1)
+            joints = inner_boundaries(text) if len(text) >= LONG_WORD else ()
+            for cut in range(1, len(text)):
+                if cut not in joints:
+                    word[start + cut - 1] = phrase[start + cut - 1] = 0.0
+            if previous and text in _UNITS and _is_counted(sequence, previous):
+                word[start - 1] = phrase[start - 1] = 0.0
         previous = token
-    return found
-
-
-@lru_cache(maxsize=1 << 15)
-def _unbreakable(word: str) -> tuple[int, ...]:
-    """The characters of a word that no boundary may follow: all but a long one's joints."""
-    joints = inner_boundaries(word)
-    return tuple([cut - 1 for cut in range(1, len(word)) if cut not in joints])
+    return word, phrase
 
 
 def _is_counted(sequence: TokenSequence, token: Token) -> bool:

@@ -1,6 +1,7 @@
 """Mending jieba's words where the tagger disagrees: names, and words across a prosodic boundary."""
 
 import math
+import re
 from collections.abc import Iterator
 
 from text_frontend import tables
@@ -14,6 +15,7 @@ _WEIGHT = 4.0
 _SURE_NAME, _LONGEST_NAME = 0.7, 8
 _POSSIBLE_NAME = 0.15
 _COMPOUND_SURNAMES = tables.items("compound_surnames")
+_COMPOUND_SURNAME = re.compile("|".join(sorted(_COMPOUND_SURNAMES)))
 
 
 def resegment(sequence: TokenSequence) -> None:
@@ -21,7 +23,8 @@ def resegment(sequence: TokenSequence) -> None:
     tokens: list[Token] = []
     for run in _runs(sequence):
         if run[0].hanzi and not run[0].fixed:
-            _favour_compound_surnames(sequence, run)
+            if _COMPOUND_SURNAME.search(sequence.simplified, run[0].start, run[-1].end):
+                _favour_compound_surnames(sequence, run)
             tokens += _mended(sequence, run)
         else:
             tokens += run

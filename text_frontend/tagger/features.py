@@ -8,7 +8,8 @@ import struct
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from itertools import starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +54,7 @@ class Vocabulary:
 
     def rows(self, words: Iterable[TaggedWord]) -> NDArray[np.int32]:
         """[symbols, len(COLUMNS) + MOST_READINGS]."""
-        packed = b"".join([_word_rows(self, word, tag) for word, tag in words])
+        packed = b"".join(starmap(partial(_word_rows, self), words))
         return np.frombuffer(packed, np.int32).reshape(-1, len(COLUMNS) + MOST_READINGS)
 
     def candidates(self, character: str) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from functools import cache
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,13 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from text_frontend.analysis import TextError
-from text_frontend.runtime import onnxruntime
+from text_frontend.runtime import Session
 from text_frontend.tagger.features import TaggedWord, Vocabulary
 
 DATA = Path(__file__).with_name("data")
 GRAPH, MANIFEST = "tagger.onnx", "tagger.json"
 _SENTENCE_ENDS, _CLOSERS = frozenset("。？！\n"), frozenset("。？！\n”）》")
-_OUTPUTS = ["tags", "readings"]
 _FULL_STOP = ("。", "x")
 _WINDOW, _MARGIN = 64, 8
 """A longer sentence is tagged so many words at a time, with more on each side for context."""
@@ -40,17 +40,13 @@ class Tagger:
     """The graph and the vocabulary in a folder. One instance serves any number of threads."""
 
     def __init__(self, folder: Path) -> None:
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_cpu_mem_arena = options.enable_mem_pattern = False  # quicker on small inputs
-        options.log_severity_level = 4
         try:
             manifest = json.loads((folder / MANIFEST).read_bytes())
             graph = (folder / GRAPH).read_bytes()
             if hashlib.sha256(graph).hexdigest() != manifest["sha256"]:
                 raise ValueError(f"{GRAPH} does not match its checksum")
             self.vocabulary = Vocabulary(**manifest["vocabulary"])
-            self._session = onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+            self._session = Session(graph)
         except Exception as error:  # onnxruntime's errors share no narrower base
             cause = " ".join(str(error).split())
             raise TextError(
@@ -69,7 +65,7 @@ class Tagger:
             for sentence in _sentences(words)
             for start in range(0, len(sentence), _WINDOW)
         ]
-        outputs = [self._session.run(_OUTPUTS, {"features": rows}) for _, rows, _ in windows]
+        outputs = [self._session.run({"features": rows}) for _, rows, _ in windows]
         found = [Tags([], [], [], []) for _ in texts]
         for (index, _, own), (boundaries, readings) in zip(windows, outputs, strict=True):
             columns = *boundaries[own].T.tolist(), readings[own].tolist()
@@ -84,10 +80,10 @@ class Tagger:
         before, own = sentence[max(start - _MARGIN, 0) : start], sentence[start:stop]
         words = [*before, *own, *sentence[stop : stop + _MARGIN]]
         # A line's end, or the text's, reads as a full stop.
-        words = [(word.replace("\n", "。"), tag) for word, tag in words]
+        words = [(w[0].replace("\n", "。"), w[1]) if "\n" in w[0] else w for w in words]
         if stop + _MARGIN >= len(sentence) and words[-1][0].isalnum():
             words.append(_FULL_STOP)
-        first, count = (sum([len(word) for word, _ in part]) for part in (before, own))
+        first, count = _symbols(before), _symbols(own)
         return self.vocabulary.rows(words), slice(first, first + count)
 
 
@@ -95,6 +91,10 @@ class Tagger:
 def bundled_tagger() -> Tagger:
     """The tagger that ships with the package, loaded once."""
     return Tagger(DATA)
+
+
+def _symbols(words: Sequence[TaggedWord]) -> int:
+    return sum(map(len, map(itemgetter(0), words)))
 
 
 def _sentences(words: Sequence[TaggedWord]) -> Iterator[Sequence[TaggedWord]]:

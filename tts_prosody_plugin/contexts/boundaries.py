@@ -1,40 +1,43 @@
 """The text model's probabilities of a prosodic word and of a phrase boundary."""
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby
 from operator import attrgetter
 
-import numpy as np
-
 from text_frontend.characters import simplify
-from text_frontend.steps.boundaries import RULED_OUT, Boundary, boundary
+from text_frontend.steps.boundaries import RULED_OUT, Boundary, settled
 from text_frontend.tagger.features import LATIN, TaggedWord
 from text_frontend.tagger.model import bundled_tagger
 from text_frontend.token_sequence import PUNCTUATION_TAG
-from tts_prosody_plugin.arrays import Floats
 from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.contexts.run_splitting import runs
 from tts_prosody_plugin.errors import ProsodyError
-from tts_prosody_plugin.plan import Syllable, Word
+from tts_prosody_plugin.plan import Plan, Syllable, Word
+
+_GIVEN = attrgetter("word_boundary", "phrase_boundary")
 
 
-def boundary_probabilities(batch: Batch) -> Floats:
-    """Those that the front end gave each syllable. [syllables, 2]
+def boundary_probabilities(batch: Batch) -> tuple[Sequence[float], Sequence[float]]:
+    """Those that the front end gave each syllable: of a prosodic word's end, and of a phrase's.
 
     An analysis made by hand has none, nor has a plan of an earlier release: they are tagged here.
     """
-    columns = batch.syllables["word_boundary"], batch.syllables["phrase_boundary"]
-    probabilities = np.array(columns, float).T
-    if not 0 <= probabilities.min() <= probabilities.max() <= 1:  # None has become NaN
-        for plan, part in zip(batch.plans, batch.parts, strict=True):
-            for run in runs(plan):
-                own = probabilities[part][run.where]
-                if (missing := np.isnan(own).any(axis=1)).any():
-                    words = plan.words[run.syllables[0].word : run.syllables[-1].word + 1]
-                    own[missing] = np.array(_tagged(words, run.syllables))[missing]
-        if not 0 <= probabilities.min() <= probabilities.max() <= 1:
-            raise ProsodyError("word_boundary and phrase_boundary must be from 0 to 1")
-    return probabilities
+    word, phrase = batch.syllables["word_boundary"], batch.syllables["phrase_boundary"]
+    if None in (distinct := {*word, *phrase}):
+        word, phrase = zip(*chain.from_iterable(map(_completed, batch.plans)), strict=True)
+        distinct = {*word, *phrase}
+    if not (min(distinct) >= 0 and max(distinct) <= 1 and sum(distinct) >= 0):  # NaN fails the last
+        raise ProsodyError("word_boundary and phrase_boundary must be from 0 to 1")
+    return word, phrase
+
+
+def _completed(plan: Plan) -> Iterator[Boundary]:
+    """A plan's own probabilities, and the text model's where it has none."""
+    for run in runs(plan):
+        words = plan.words[run.syllables[0].word : run.syllables[-1].word + 1]
+        given = list(map(_GIVEN, run.syllables))
+        tagged = _tagged(words, run.syllables) if any(None in pair for pair in given) else given
+        yield from (new if None in old else old for old, new in zip(given, tagged, strict=True))
 
 
 def _tagged(words: Sequence[Word], syllables: Sequence[Syllable]) -> list[Boundary]:
@@ -54,7 +57,5 @@ def _tagged(words: Sequence[Word], syllables: Sequence[Syllable]) -> list[Bounda
         tokens += [(text, word.pos), *((mark, PUNCTUATION_TAG) for mark in marks)]
         count += len(text) + len(marks)
     tags = bundled_tagger().tag(tokens)
-    return [
-        RULED_OUT if at is None else boundary(tags.word_boundary[at], tags.phrase_boundary[at])
-        for at in symbols
-    ]
+    after = list(zip(*settled(tags.word_boundary, tags.phrase_boundary), strict=True))
+    return [RULED_OUT if at is None else after[at] for at in symbols]

@@ -5,8 +5,8 @@ that its part of speech favours. Each juncture is named for the rule that decide
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+
+from msgspec import Struct
 
 JOININGS = (
     "inside",  # a word
@@ -27,7 +27,7 @@ _SUFFIX_POS = frozenset({"noun", "name", "place", "measure", "time", "other"})
 _AFTER_VERBS = frozenset("于为在到给成至自向出入起上下来去住完好掉开我你他她它")
 
 
-class LexicalWord(NamedTuple):
+class LexicalWord(Struct, frozen=True, gc=False):
     """What the joining rules read of a word."""
 
     text: str
@@ -79,8 +79,8 @@ _JOINING_RULES: dict[str, _JoiningRule] = {
 }
 
 
-def joinings(words: Sequence[LexicalWord]) -> list[int]:
-    """Classify the juncture after each syllable, as an index into `JOININGS`."""
+def joinings(words: Sequence[LexicalWord]) -> list[str]:
+    """Classify the juncture after each word, as one of `JOININGS`."""
     after = ["mark" if word.pauses else "" for word in words]
     first, last = list(range(len(words))), list(range(len(words)))  # true at a group's ends
     size = [word.length for word in words]
@@ -92,14 +92,6 @@ def joinings(words: Sequence[LexicalWord]) -> list[int]:
                 start, end = first[i], last[i + 1]
                 size[start] = size[end] = size[i] + size[i + 1]
                 last[start], first[end] = end, start
-    codes: list[int] = []
-    for i, word in enumerate(words):
-        codes += _codes(word.length, after[i] or ("lone" if 1 in size[i : i + 2] else "boundary"))
-    return codes
-
-
-@lru_cache(maxsize=256)
-def _codes(length: int, after: str) -> tuple[int, ...]:
-    """A word's junctures: feet of two syllables from the left, the last taking any that is over."""
-    feet = ("fold" if n % 2 == 0 and length - n >= 2 else "inside" for n in range(1, length))
-    return tuple(map(JOININGS.index, (*feet, after)))
+    return [
+        name or ("lone" if 1 in size[i : i + 2] else "boundary") for i, name in enumerate(after)
+    ]

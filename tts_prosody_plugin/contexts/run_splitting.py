@@ -1,6 +1,7 @@
 """Splitting a plan into runs, the sentence-sized pieces that a voice's graphs take."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress, count
 from typing import NamedTuple
 
 from text_frontend.punctuation import PAUSING, SENTENCE_ENDS
@@ -19,15 +20,16 @@ class Run(NamedTuple):
     """The kind after each syllable. The text's end counts as a period, and a cut as a comma."""
 
 
-def runs(plan: Plan) -> Iterator[Run]:
-    """Split a plan at sentence ends, and cut any sentence that is too long."""
-    kinds = plan.punctuation()
+def runs(plan: Plan, punctuation: list[str] | None = None) -> Iterator[Run]:
+    """Split a plan at sentence ends, and cut any sentence that is too long.
+
+    `punctuation` is the plan's, if it is at hand. It is changed.
+    """
+    kinds = plan.punctuation() if punctuation is None else punctuation
     if kinds and kinds[-1] not in SENTENCE_ENDS:
         kinds[-1] = "period"
     start = 0
-    for end, kind in enumerate(kinds, 1):
-        if kind not in SENTENCE_ENDS:
-            continue
+    for end in compress(count(1), map(SENTENCE_ENDS.__contains__, kinds)):
         while start < end:
             stop = end if end - start <= LONGEST_RUN else _cut(plan.syllables, kinds, start)
             if kinds[stop - 1] not in PAUSING:

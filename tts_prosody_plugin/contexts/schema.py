@@ -18,8 +18,9 @@ def _values(names: Iterable[str]) -> Values:
     return ("none", *dict.fromkeys(names))
 
 
-def _windowed(attributes: Attributes, prefixes: Iterable[str]) -> Attributes:
+def _windowed(attributes: Attributes, before: int, after: int) -> Attributes:
     """Repeat the attributes for each neighbour, under its prefix."""
+    prefixes = (*("prev2_", "prev_")[-before:], "", *("next_", "next2_", "next3_")[:after])
     return {prefix + name: values for prefix in prefixes for name, values in attributes.items()}
 
 
@@ -89,16 +90,13 @@ PHONE: Attributes = {
     "phone_place": _values([*categories.INITIAL_PLACE.values(), "i", "u", "v"]),
 }
 
-NEIGHBOURS = ("prev_", "", "next_")
-WORD_NEIGHBOURS = ("prev2_", "prev_", "", "next_", "next2_", "next3_")
-_TEXT = {
-    **_windowed(PHONETIC, NEIGHBOURS),
-    **OWN_PHONETIC,
-    **_windowed(WORD, WORD_NEIGHBOURS),
-    **POSITION,
-}
-_PHONE = _windowed(PHONE, NEIGHBOURS)
+WINDOW, WORD_WINDOW = (1, 1), (2, 3)
+"""The neighbours before and after a syllable or a phone, and a word, whose features it has too."""
+_SOUNDS, _WORDS = _windowed(PHONETIC, *WINDOW), _windowed(WORD, *WORD_WINDOW)
+_TEXT = {**_SOUNDS, **OWN_PHONETIC, **_WORDS, **POSITION}
+_PHONE = _windowed(PHONE, *WINDOW)
 
+SOUND_FEATURES, WORD_FEATURES = tuple(_SOUNDS), tuple(_WORDS)
 TEXT_FEATURES = tuple(_TEXT)
 """Features of a syllable that need no breaks."""
 BOUNDARY_FEATURES = tuple(BOUNDARY)

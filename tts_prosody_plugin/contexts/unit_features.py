@@ -1,43 +1,36 @@
 """Feature rows of one syllable, word or phone. English maps to the nearest Mandarin sounds."""
 
-import struct
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import accumulate
 
 from tts_prosody_plugin.contexts import categories
+from tts_prosody_plugin.contexts.packing import Packed, packer
 from tts_prosody_plugin.contexts.schema import OWN_PHONETIC, PHONE, PHONETIC, WORD, Attributes
 from tts_prosody_plugin.errors import ProsodyError
 from tts_prosody_plugin.plan import Phone
 
-Codes = NDArray[np.int16]
-Row = bytes
-"""One unit's codes, packed."""
 LONGEST_WORD = 8
 _NASALS = ("M", "N", "NG")
 
 
-def unpack(rows: Iterable[Row], width: int) -> Codes:
-    """Make an array of rows. [units, width]"""
-    return np.frombuffer(b"".join(rows), np.int16).reshape(-1, width)
+def _encoder(attributes: Attributes) -> Callable[..., Packed]:
+    """Encodes numbers as they are, and categories by index; an unknown category is `none`."""
+    codes = [{value: n for n, value in enumerate(known or ())} for known in attributes.values()]
+    pack = packer(len(codes))
+    return lambda *values: pack(
+        *[v if isinstance(v, int) else c.get(v, 0) for c, v in zip(codes, values, strict=True)]
+    )
 
 
-def _encode(attributes: Attributes, *values: str | int) -> Row:
-    """Encode numbers as they are, and categories by index; an unknown category is `none`."""
-    codes = [
-        value if isinstance(value, int) else known.index(value) if known and value in known else 0
-        for known, value in zip(attributes.values(), values, strict=True)
-    ]
-    return struct.pack(f"{len(codes)}h", *codes)
+_phonetic, _own_phonetic, _word, _phone = map(_encoder, (PHONETIC, OWN_PHONETIC, WORD, PHONE))
 
 
 @lru_cache(maxsize=8192)
 def phonetic_row(
-    sounds: tuple[Phone, ...], spoken: str, lexical: str | None, kind: str, letter: str = ""
-) -> Row:
-    """Encode a syllable: the columns of `PHONETIC`, then those of `OWN_PHONETIC`.
+    sounds: tuple[Phone, ...], spoken: str, lexical: str | None, kind: str, letter: str
+) -> tuple[int, Packed, Packed]:
+    """Encode a syllable: its tone, the columns of `PHONETIC`, and those of `OWN_PHONETIC`.
 
     `spoken` and `lexical` end in their tones.
     """
@@ -48,19 +41,26 @@ def phonetic_row(
     )
     medial, rhyme = categories.FINAL_PARTS[final]
     initial_class, final_class = categories.INITIAL_CLASS[initial], categories.RHYME_CLASS[rhyme]
-    return _encode(
-        PHONETIC, tone, lexical_tone, initial, initial_class, final, final_class, medial, rhyme
-    ) + _encode(OWN_PHONETIC, f"{initial}+{final}", int("rr" in phones), kind, letter, extra_phones)
+    row = _phonetic(tone, lexical_tone, initial, initial_class, final, final_class, medial, rhyme)
+    own = _own_phonetic(f"{initial}+{final}", "rr" in phones, kind, letter, extra_phones)
+    return memoryview(row).cast("h")[0], row, own
 
 
-def tone_for_stress(stress: int | None, after_stress: bool, ends_word: bool) -> str:
-    """The Mandarin tone nearest to an English syllable's stress.
+def tones_for_stress(
+    readings: Sequence[str | None], stresses: Sequence[int | None], word_lengths: Iterable[int]
+) -> list[str]:
+    """Give each syllable that has no reading the Mandarin tone nearest to its stress.
 
     Stress is high, and falls at a word's end; the rest is low before it and neutral after.
     """
-    if stress == 0:
-        return "5" if after_stress or ends_word else "3"
-    return "4" if ends_word else "1"
+    ends, tones, after_stress = set(accumulate(word_lengths)), [], False
+    for count, (reading, stress) in enumerate(zip(readings, stresses, strict=True), 1):
+        if stress == 0:
+            tones.append(reading or ("5" if after_stress or count in ends else "3"))
+        else:
+            tones.append(reading or ("4" if count in ends else "1"))
+        after_stress = (after_stress or stress == 1) and count not in ends
+    return tones
 
 
 def _split_mandarin(phones: tuple[str, ...]) -> tuple[str, str, int]:
@@ -95,24 +95,24 @@ def coarse_pos(tag: str) -> str:
 
 
 @lru_cache(maxsize=16384)
-def word_row(text: str, tag: str, length: int) -> Row:
+def word_row(text: str, tag: str, length: int) -> Packed:
     """Encode a word: the columns of `WORD`."""
     tag = _known_tag(tag)
     coarse = "shi" if text == "是" else categories.COARSE_POS[tag]
     word_class = "content" if coarse in categories.CONTENT_POS else "function"
-    return _encode(WORD, tag, coarse, word_class, text, min(length, LONGEST_WORD))
+    return _word(tag, coarse, word_class, text, min(length, LONGEST_WORD))
 
 
 @lru_cache(maxsize=256)
-def phone_row(phone: str) -> Row:
+def phone_row(phone: str) -> Packed:
     """Encode a Mandarin or ARPAbet phone: the columns of `PHONE`."""
     phone = categories.NEAREST_INITIAL.get(phone) or categories.NEAREST_FINAL.get(phone, phone)
     if phone == "rr":
-        return _encode(PHONE, phone, "suffix", "sonorant", "retroflex")
+        return _phone(phone, "suffix", "sonorant", "retroflex")
     if phone in categories.INITIAL_CLASS:
         manner, place = categories.INITIAL_CLASS[phone], categories.INITIAL_PLACE[phone]
-        return _encode(PHONE, phone, "initial", manner, place)
+        return _phone(phone, "initial", manner, place)
     if phone not in categories.FINAL_PARTS:
         raise ProsodyError(f"'{phone}' is neither a Mandarin phone nor an ARPAbet one")
     medial, rhyme = categories.FINAL_PARTS[phone]
-    return _encode(PHONE, phone, "final", categories.RHYME_CLASS[rhyme], medial)
+    return _phone(phone, "final", categories.RHYME_CLASS[rhyme], medial)

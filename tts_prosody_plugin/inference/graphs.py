@@ -1,79 +1,97 @@
-"""Running a voice's graph on a batch's features, and validating its outputs."""
+"""Running a voice's graphs on a batch's features, and validating their outputs."""
 
+from collections.abc import Sequence
 from math import isfinite
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tts_prosody_plugin.arrays import Float32s
+from tts_prosody_plugin.arrays import Float32s, Floats
 from tts_prosody_plugin.contexts import Context
-from tts_prosody_plugin.contexts.stacking import GAP, Stack
+from tts_prosody_plugin.contexts.stacking import GAP
 from tts_prosody_plugin.contour import ORDER
 from tts_prosody_plugin.errors import ProsodyError
-from tts_prosody_plugin.inference.voice import LoadedVoice
+from tts_prosody_plugin.inference.voice import FUSED, STATE_QUANTITIES, LoadedVoice
 from tts_prosody_plugin.plan import BREAKS, STATES_PER_PHONE
 
-STATE_QUANTITIES = ("duration", "pitch", "energy")
-"""The quantities that may have prosodic states."""
-
-# Each output's shape after its first axis. A posterior may have any number of prosodic states.
-_OUTPUTS: dict[str, list[tuple[int, ...]]] = {
+Shape = tuple[int | None, ...]
+"""An output's, after its first axis. None stands for any number of prosodic states."""
+_OUTPUTS: dict[str, list[Shape]] = {
     "breaks": [(len(BREAKS),)],
+    **{f"{quantity}_states": [(None,)] for quantity in STATE_QUANTITIES},
     "duration": [()],
     "pitch": [(ORDER,)],
     "energy": [()],
     "pause": [()],
     "phones": [(STATES_PER_PHONE,), (STATES_PER_PHONE,)],
+    FUSED: [(ORDER + 3,), (len(STATE_QUANTITIES), None)],
 }
+
+
+def state_posteriors(voice: LoadedVoice, context: Context) -> dict[str, Float32s]:
+    """[syllables, prosodic states] for each quantity whose prosodic states the voice models."""
+    if voice.is_fused:
+        values, posteriors = run_graph(voice, FUSED, context)
+        context.fused = [values, *(posteriors[:, n] for n in range(len(STATE_QUANTITIES)))]
+        return dict(zip(STATE_QUANTITIES, context.fused[1:], strict=True))
+    return {
+        quantity: run_graph(voice, f"{quantity}_states", context)[0]
+        for quantity in STATE_QUANTITIES
+        if f"{quantity}_states" in voice.graphs
+    }
+
+
+def expected_values(
+    voice: LoadedVoice, context: Context, posteriors: Sequence[Float32s | None]
+) -> Floats:
+    """Duration, pitch, energy and pause, under each quantity's posterior. [syllables, 7]
+
+    The fused graph has found them already, unless a plugin has changed a posterior.
+    """
+    if voice.is_fused and not context.fused:
+        state_posteriors(voice, context)
+    if context.fused and all(map(_are_equal, posteriors, context.fused[1:])):
+        return context.fused[0].astype(float)
+    parts = zip((*STATE_QUANTITIES, "pause"), (*posteriors, None), strict=True)
+    values = [run_graph(voice, part, context, posterior)[0] for part, posterior in parts]
+    return np.column_stack(values).astype(float)
+
+
+def _are_equal(given: Float32s | None, own: Float32s) -> bool:
+    return given is own or (given is not None and np.array_equal(given, own))
 
 
 def run_graph(
     voice: LoadedVoice, part: str, context: Context, posterior: Float32s | None = None
 ) -> list[Float32s]:
     """Extract the features that the graph `part` takes, and run it. Outputs are [units, ...]."""
-    names = voice.features(part)
-    if part == "phones":
-        features, stacks = context.phone_features(names), context.phone_stacks
-    else:
-        features, stacks = context.syllable_features(names), context.syllable_stacks
-    if posterior is not None and len(posterior) != len(features):
+    if posterior is not None and len(posterior) != context.runs[-1].where.stop:
         raise ProsodyError(f"the posteriors of {part} need a row for each syllable")
-    pieces = []
-    for stack in stacks.together if voice.keeps_apart(part, GAP) else stacks.apart:
-        states = None if posterior is None else _stacked(posterior, stack, 0)
-        outputs = run_checked(
-            voice, part, _stacked(features, stack, -1), _OUTPUTS.get(part), states
-        )
+    extract = context.phone_calls if part == "phones" else context.syllable_calls
+    pieces, states = [], None
+    for stack, features in extract(voice.features(part), voice.keeps_apart(part, GAP)):
+        if posterior is not None:
+            states = np.zeros((len(features), *posterior.shape[1:]), np.float32)
+            states[stack.places] = posterior[stack.units]
+        outputs = run_checked(voice, part, features, _OUTPUTS[part], states)
         pieces.append([output.take(stack.places, axis=0) for output in outputs])
     return pieces[0] if len(pieces) == 1 else list(map(np.concatenate, zip(*pieces, strict=True)))
-
-
-def _stacked(values: NDArray[Any], stack: Stack, filler: int) -> Float32s:
-    """One call's rows of `values` [units, F], with gaps between the runs."""
-    rows = np.empty((stack.size, *values.shape[1:]), np.float32)
-    rows.fill(filler)
-    rows[stack.places] = values[stack.units]
-    return rows
 
 
 def run_checked(
     voice: LoadedVoice,
     part: str,
     features: Float32s,
-    shapes: list[tuple[int, ...]] | None,
+    shapes: Sequence[Shape],
     posterior: Float32s | None = None,
 ) -> list[Float32s]:
-    """Run a graph on `features` [units, F], and refuse outputs that are misshapen or not finite.
-
-    `shapes` gives each output's shape after the first axis; None allows one output of any width.
-    """
+    """Run a graph on `features` [units, F], and refuse outputs that are misshapen or not finite."""
     outputs = voice.run(part, features=features, posterior=posterior)
-    shapes = shapes or [outputs[0].shape[-1:]]
-    if [output.shape for output in outputs] != [(len(features), *shape) for shape in shapes]:
-        fault = "outputs of the wrong shape"
-    elif not all(isfinite(np.vdot(output, output)) for output in outputs):
-        fault = "values that are not finite"
-    else:
-        return outputs
-    raise ProsodyError(f"the voice at {voice.folder} is damaged: its '{part}' graph gives {fault}")
+    fault = "outputs of the wrong shape" if len(outputs) != len(shapes) else ""
+    for output, shape in zip(outputs, shapes, strict=False):
+        if (len(features), *shape) not in (output.shape, (*output.shape[:-1], None)):
+            fault = "outputs of the wrong shape"
+        elif not isfinite(np.vdot(output, output)):
+            fault = fault or "values that are not finite"
+    if fault:
+        raise voice.damaged(f"its '{part}' graph gives {fault}")
+    return outputs

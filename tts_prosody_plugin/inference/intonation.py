@@ -6,16 +6,15 @@ first syllable to the last. `docs/intonation.md` says where each comes from.
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, compress, count, pairwise
 
 import numpy as np
 
-from tts_prosody_plugin.arrays import Bools, Floats, Indices
-from tts_prosody_plugin.batch import Batch, break_indices
-from tts_prosody_plugin.contexts.positions import positions
+from tts_prosody_plugin.arrays import Floats
+from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.contour import SEMITONE
 from tts_prosody_plugin.inference.sentence_types import asides, classify_question
-from tts_prosody_plugin.plan import BREAKS, LEVEL_BY_INDEX, Plan
+from tts_prosody_plugin.plan import BREAK_LEVELS, Break, Plan, sentences_of
 
 RULES = ("tones", "phrase", "paragraph", "question", "exclamation", "aside")
 
@@ -47,23 +46,27 @@ AFTER_FOCUS = Effect((-0.5, -0.5), pitch_range=0.85)
 ASIDE = Effect((-1.8, -1.8), pitch_range=0.75, decibels=-2.5, length=0.94)
 
 # Added to a syllable's four coefficients.
-FULL_RISE = SEMITONE * np.array([0.4, 0.4, 0.0, 0.0])
-FULL_THIRD = SEMITONE * np.array([-1.0, 0.7, 0.7, 0.0])
-NEUTRAL_AFTER_THIRD = SEMITONE * np.array([2.0, 0.3, 0.0, 0.0])
-_B2_3, _B3 = BREAKS.index("B2-3"), BREAKS.index("B3")
+FULL_RISE = (0.4, 0.4, 0.0, 0.0)
+FULL_THIRD = (-1.0, 0.7, 0.7, 0.0)
+NEUTRAL_AFTER_THIRD = (2.0, 0.3, 0.0, 0.0)
+_COMPLETIONS = SEMITONE * np.array([(0, 0, 0, 0), FULL_RISE, FULL_THIRD, NEUTRAL_AFTER_THIRD])
+_PHRASE_ENDS = frozenset(name for name, level in BREAK_LEVELS.items() if level >= 2)
+_MAJOR = ("B3", "B4")
 
 
 def apply_rules(
     batch: Batch, rules: Collection[str], duration: Floats, pitch: Floats, energy: Floats
 ) -> None:
     """Apply the named rules in place, to `duration` and `energy` [syllables] and `pitch` [., 4]."""
-    breaks, ends_plan = break_indices(batch.syllables), batch.ends_plan
+    readings, breaks = batch.syllables["pinyin"], batch.syllables["break_"]
     if "tones" in rules:
-        _complete_tones(batch.syllables["pinyin"], breaks, ends_plan, pitch)
-    if "phrase" in rules:
-        _reset_phrases(breaks, ends_plan, pitch)
+        chosen = [c for part in batch.parts for c in _completions(readings[part], breaks[part])]
+        pitch += _COMPLETIONS.take(chosen, axis=0)
+    if "phrase" in rules and "B2-3" in breaks:
+        pitch[:, 0] += [s * SEMITONE for part in batch.parts for s in _resets(breaks[part])]
     for plan, part in zip(batch.plans, batch.parts, strict=True):
-        for rule, where, effect in chain(_sentence_effects(plan), _aside_effects(plan)):
+        marks = batch.punctuation[part]
+        for rule, where, effect in chain(_sentence_effects(plan, marks), _aside_effects(plan)):
             if rule in rules and where:
                 own = slice(part.start + where.start, part.start + where.stop)
                 _apply(effect, duration[own], pitch[own], energy[own])
@@ -75,36 +78,42 @@ def _apply(effect: Effect, duration: Floats, pitch: Floats, energy: Floats) -> N
         level = pitch[:, 0].mean()
         pitch *= effect.pitch_range
         pitch[:, 0] += level * (1 - effect.pitch_range)
-    (first, last), places = effect.shift, np.arange(len(pitch))
-    shifts = first + (last - first) * (places / (len(pitch) - 1) if len(pitch) > 1 else 0.5)
+    shifts = np.array(_ramp(*effect.shift, len(pitch)))
     if effect.final_rise:
-        shifts = shifts + effect.final_rise * np.exp(-np.minimum(places[::-1], 20) * np.log(3))
+        shifts += effect.final_rise * 3.0 ** -np.minimum(np.arange(len(pitch))[::-1], 20)
     pitch[:, 0] += shifts * SEMITONE
     energy += effect.decibels
     duration *= effect.length
 
 
-def _complete_tones(
-    readings: Sequence[str | None], breaks: Indices, ends_plan: Bools, pitch: Floats
-) -> None:
-    """Finish the rises that casual readers leave out, in `pitch` [syllables, 4]."""
-    tones = np.array([reading[-1] if reading else "" for reading in readings], "U1")
-    third, pauses = tones == "3", breaks >= _B3
-    pitch[tones == "2"] += FULL_RISE
-    pitch[third & pauses] += FULL_THIRD
-    pitch[1:][(tones[1:] == "5") & (third > (pauses | ends_plan))[:-1]] += NEUTRAL_AFTER_THIRD
+def _completions(readings: Sequence[str | None], breaks: Sequence[Break]) -> Iterator[int]:
+    """Finish the rises that casual readers leave out: each syllable's row of `_COMPLETIONS`."""
+    after_half_third = False
+    for reading, break_ in zip(readings, breaks, strict=True):
+        tone = reading and reading[-1]
+        if tone == "3":
+            yield 2 if break_ in _MAJOR else 0
+        else:
+            yield 1 if tone == "2" else 3 if tone == "5" and after_half_third else 0
+        after_half_third = tone == "3" and break_ not in _MAJOR
 
 
-def _reset_phrases(breaks: Indices, ends_plan: Bools, pitch: Floats) -> None:
-    """Lower the pitch towards each B2-3, and raise it after. A pause teaches its own reset."""
-    resets = (breaks == _B2_3) > ends_plan
-    if not resets.any():
-        return
-    before, after, length = positions((LEVEL_BY_INDEX[breaks] >= 2) | ends_plan)
-    along = np.where(length > 1, before / np.maximum(length - 1, 1), 0.5)
-    last = np.arange(len(breaks)) + after
-    shifts = resets[last] * along * BEFORE_RESET + resets[last - length] * (1 - along) * AFTER_RESET
-    pitch[:, 0] += shifts * SEMITONE
+def _resets(breaks: Sequence[Break]) -> list[float]:
+    """Lower a plan's pitch towards each B2-3, and raise it after. A pause teaches its own reset."""
+    shifts, first = [], 0.0
+    ends = compress(count(1), map(_PHRASE_ENDS.__contains__, breaks[:-1]))
+    for start, stop in pairwise([0, *ends, len(breaks)]):
+        resets = stop < len(breaks) and breaks[stop - 1] == "B2-3"
+        shifts += _ramp(first, BEFORE_RESET * resets, stop - start)
+        first = AFTER_RESET * resets
+    return shifts
+
+
+def _ramp(first: float, last: float, length: int) -> list[float]:
+    """A straight line over some syllables. A lone one takes its middle."""
+    if length == 1:
+        return [(first + last) / 2]
+    return [first + (last - first) * n / (length - 1) for n in range(length)]
 
 
 def _aside_effects(plan: Plan) -> Iterator[tuple[str, range, Effect]]:
@@ -114,12 +123,11 @@ def _aside_effects(plan: Plan) -> Iterator[tuple[str, range, Effect]]:
             yield "aside", range(*np.searchsorted(words, (aside.start, aside.stop))), ASIDE
 
 
-def _sentence_effects(plan: Plan) -> Iterator[tuple[str, range, Effect]]:
+def _sentence_effects(plan: Plan, kinds: list[str]) -> Iterator[tuple[str, range, Effect]]:
     """The effects of each sentence's type, and of its place in the paragraph."""
     opens = not plan.preceded
-    for sentence in plan.sentences():
-        syllables = plan.syllables[sentence.start : sentence.stop]
-        marks = plan.words[syllables[-1].word].punctuation
+    for sentence in sentences_of(kinds):
+        marks = plan.words[plan.syllables[sentence.stop - 1].word].punctuation
         closes = "\n" in marks or (sentence.stop == len(plan.syllables) and not plan.followed)
         if opens and not closes:
             yield "paragraph", sentence, PARAGRAPH_START

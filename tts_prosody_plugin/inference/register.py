@@ -15,13 +15,13 @@ UNMET = "control not met: "
 
 def with_register(plan: Plan, *requests: Register) -> Plan:
     """Note the register in a plan. What a later request gives replaces what an earlier one did."""
-    register = plan.register or Register()
+    register = plan.register
     for request in requests:
         if request.pitch is not None:
-            register = replace(register, pitch=float(request.pitch))
+            register = replace(register or Register(), pitch=float(request.pitch))
         if request.pitch_range is not None:
-            register = replace(register, pitch_range=float(request.pitch_range))
-    return plan if register == Register() else replace(plan, register=register)
+            register = replace(register or Register(), pitch_range=float(request.pitch_range))
+    return plan if register is plan.register else replace(plan, register=register)
 
 
 def move_register(plan: Plan, pitch: Floats, median: float, register: Register) -> list[Notice]:

@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,20 @@ from typing import Any
 from numpy.typing import NDArray
 
 from text_frontend.encoding.decoding import decode
+from text_frontend.runtime import Session, onnxruntime
 from tts_prosody_plugin.arrays import Float32s
 from tts_prosody_plugin.errors import ProsodyError
 from tts_prosody_plugin.inference.older_graphs import with_unmerged_sets
+from tts_prosody_plugin.inference.settings import Settings, read_settings
 from tts_prosody_plugin.plugins import Voice, plugin_manager
-from tts_prosody_plugin.runtime import onnxruntime
 
 FORMAT = 1
 MANIFEST = "voice.json"
+STATE_QUANTITIES = ("duration", "pitch", "energy")
+"""The quantities that may have prosodic states."""
+FUSED = "fused"
+FUSED_PARTS = (*(f"{name}_states" for name in STATE_QUANTITIES), *STATE_QUANTITIES, "pause")
+"""The graphs whose work the fused one does."""
 _EXTERNAL_DATA = (b"\x08location", b"\x00location")
 """The key by which a graph names a file of weights, after its length as a plain or padded varint.
 onnxruntime 1.23 would read any file so named."""
@@ -38,6 +45,9 @@ class LoadedVoice(Voice):
     """A voice whose graphs are verified, and ready to run on `threads` threads each.
 
     Plugins are promised only what its base class has.
+
+    Attributes:
+        is_fused: It has a fused graph that was made from its present graphs.
     """
 
     def __init__(self, folder: str | os.PathLike[str], threads: int = 1) -> None:
@@ -47,66 +57,77 @@ class LoadedVoice(Voice):
             for part, entry in self.manifest["graphs"].items()
         }
         self._threads = threads
-        self._sessions_by_process: dict[int, dict[str, Any]] = {}
-        self._inputs = {
-            part: [port.name for port in session.get_inputs()]
-            for part, session in self._sessions.items()
-        }
-        self._gaps = {
-            part: session.get_modelmeta().custom_metadata_map.get("gap", "")
-            for part, session in self._sessions.items()
-        }
+        self._sessions: dict[tuple[int, str], Session] = {}
+        self._all_graphs: dict[str, Graph] = dict(self.graphs)
+        fused: Any = self.manifest.get(FUSED)
+        self.is_fused = _describes_graph(fused) and fused.get("of") == fingerprint(self.manifest)
+        if self.is_fused:
+            self._all_graphs[FUSED] = Graph(self._verified(fused), tuple(fused["features"]))
+        for part in self._all_graphs:
+            if not (self.is_fused and part in FUSED_PARTS):  # only a plugin's posterior needs those
+                self._session(part)
+
+    @cached_property
+    def settings(self) -> Settings:
+        """The keys of its manifest that the stages read."""
+        try:
+            return read_settings(self.manifest)
+        except ValueError as error:
+            raise self.damaged(str(error)) from None
 
     def keeps_apart(self, part: str, gap: int) -> bool:
         """Whether a graph says that this many rows of -1 keep one run from the next."""
-        return self._gaps[part].isdecimal() and float(self._gaps[part]) <= gap
+        needed = self._session(part).metadata.get("gap", "")
+        return needed.isdecimal() and float(needed) <= gap
 
     def features(self, part: str) -> tuple[str, ...]:
         """The names of the columns that a graph expects."""
-        if part not in self.graphs:
+        if part not in self._all_graphs:
             raise ProsodyError(f"the voice at {self.folder} has no '{part}' graph")
-        return self.graphs[part].features
+        return self._all_graphs[part].features
 
     def run(self, part: str, **inputs: NDArray[Any] | None) -> list[Float32s]:
         """One graph's outputs. It takes those of `inputs` that it declares."""
+        session = self._session(part)
         try:
-            feed = {name: inputs[name] for name in self._inputs[part]}
-            outputs: list[Float32s] = self._sessions[part].run(None, feed)
+            return session.run({name: inputs[name] for name in session.inputs})
         except Exception as error:  # onnxruntime's errors share no narrower base
-            raise _damaged(self.folder, f"its '{part}' graph failed: {error}") from error
-        return outputs
+            raise self.damaged(f"its '{part}' graph failed: {error}") from error
+
+    def damaged(self, cause: str) -> ProsodyError:
+        """The error that says what is wrong with this voice."""
+        return _damaged(self.folder, cause)
 
     def _verified(self, entry: Mapping[str, Any]) -> bytes:
         """Read a graph's file, and check it against the manifest's checksum."""
         content = _read_inside(self.folder, entry["file"])
         if hashlib.sha256(content).hexdigest() != entry["sha256"]:
-            raise _damaged(self.folder, f"{entry['file']} does not match its checksum")
+            raise self.damaged(f"{entry['file']} does not match its checksum")
         return content
 
-    @property
-    def _sessions(self) -> dict[str, Any]:
-        """This process's sessions, by graph: a forked worker needs threads of its own."""
-        process = os.getpid() if self._threads > 1 else 0
-        if process not in self._sessions_by_process:
-            self._sessions_by_process[process] = {part: self._session(part) for part in self.graphs}
-        return self._sessions_by_process[process]
+    def _session(self, part: str) -> Session:
+        """This process's session for a graph: a forked worker needs threads of its own."""
+        key = os.getpid() if self._threads > 1 else 0, part
+        if key not in self._sessions:
+            try:
+                self._sessions[key] = _open(self._all_graphs[part].onnx, self._threads)
+            except Exception as error:
+                raise self.damaged(f"its '{part}' graph does not load: {error}") from error
+        return self._sessions[key]
 
-    def _session(self, part: str) -> Any:
-        """Open an onnxruntime session for one graph."""
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = self._threads
-        options.inter_op_num_threads = 1
-        options.enable_cpu_mem_arena = options.enable_mem_pattern = False  # quicker on small inputs
-        options.log_severity_level = 4
-        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-        graph = self.graphs[part].onnx
-        try:
-            if any(key in graph for key in _EXTERNAL_DATA):
-                raise ValueError("it takes weights from another file")
-            graph = with_unmerged_sets(graph) if _STALLS_ON_SETS else graph
-            return onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
-        except Exception as error:
-            raise _damaged(self.folder, f"its '{part}' graph does not load: {error}") from error
+
+def _open(graph: bytes, threads: int) -> Session:
+    """Open a graph that holds its own weights."""
+    if any(key in graph for key in _EXTERNAL_DATA):
+        raise ValueError("it takes weights from another file")
+    return Session(with_unmerged_sets(graph) if _STALLS_ON_SETS else graph, threads)
+
+
+def fingerprint(manifest: Mapping[str, Any]) -> str:
+    """A checksum of the graphs that a fused one stands for, which shows if one is replaced."""
+    entries = (manifest["graphs"].get(part, {}) for part in FUSED_PARTS)
+    described = [(entry.get("sha256"), entry.get("features")) for entry in entries]
+    return hashlib.sha256(json.dumps(described).encode()).hexdigest()
 
 
 def known_voices(plugins: Iterable[object] = ()) -> dict[str, Path]:
@@ -149,7 +170,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def _describes_graph(entry: object) -> bool:
+def _describes_graph(entry: Any) -> bool:
     return (
         isinstance(entry, dict)
         and isinstance(entry.get("file"), str)

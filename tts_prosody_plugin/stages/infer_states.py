@@ -3,7 +3,7 @@
 from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.contexts import Context
 from tts_prosody_plugin.hookspecs import hookimpl
-from tts_prosody_plugin.inference.graphs import STATE_QUANTITIES, run_graph
+from tts_prosody_plugin.inference.graphs import state_posteriors
 from tts_prosody_plugin.inference.voice import LoadedVoice
 from tts_prosody_plugin.plan import Plan
 
@@ -16,8 +16,6 @@ def infer_states(plan: Plan, voice: LoadedVoice) -> Plan:
 
 def run(batch: Batch, voice: LoadedVoice) -> Batch:
     """`infer_states` on a batch."""
-    quantities = [quantity for quantity in STATE_QUANTITIES if f"{quantity}_states" in voice.graphs]
-    if quantities and batch.syllables:
-        context = Context.of(batch)
-        batch.posteriors = {q: run_graph(voice, f"{q}_states", context)[0] for q in quantities}
+    if batch.syllables:
+        batch.posteriors = state_posteriors(voice, Context.of(batch)) or None
     return batch

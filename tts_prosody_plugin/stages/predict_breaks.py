@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tts_prosody_plugin.arrays import Floats
 from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.contexts import Context
 from tts_prosody_plugin.hookspecs import hookimpl
@@ -25,19 +24,19 @@ def run(batch: Batch, voice: LoadedVoice) -> Batch:
         return batch
     rates = None
     if any(plan.phrasing for plan in batch.plans):
-        rates = np.concatenate([_rates(plan) for plan in batch.plans])
+        rates = [rate for plan in batch.plans for rate in _rates(plan)]
     (probabilities,) = run_graph(voice, "breaks", Context.of(batch))
-    chosen = decode_breaks(probabilities, batch, informed, rates).tolist()
+    chosen = decode_breaks(probabilities, batch, informed, rates)
     given = batch.syllables["break_"]
     batch.syllables.set(break_=[b or BREAKS[index] for b, index in zip(given, chosen, strict=True)])
     return batch
 
 
-def _rates(plan: Plan) -> Floats:
-    """The speaking rate at each juncture. The one at a span's end lies outside it. [syllables]"""
+def _rates(plan: Plan) -> list[float]:
+    """The speaking rate at each juncture. The one at a span's end lies outside it."""
     log_rates = np.zeros(len(plan.syllables))
     for phrasing in plan.phrasing:
         inside = range(len(log_rates)) if phrasing.span is None else plan.within(phrasing.span)[:-1]
         log_rates[inside.start : inside.stop] += np.log(phrasing.rate)
-    rates: Floats = np.exp(log_rates.clip(*np.log(PHRASING_RATES)))
+    rates: list[float] = np.exp(log_rates.clip(*np.log(PHRASING_RATES))).tolist()
     return rates

@@ -29,20 +29,21 @@ def run(batch: Batch, voice: LoadedVoice) -> Batch:
     batch.posteriors = {}
     if not batch.syllables:
         return batch
-    means, variances = (o.astype(float) for o in run_graph(voice, "phones", Context.of(batch)))
+    means, variances = statistics = np.array(run_graph(voice, "phones", Context.of(batch)), float)
     batch.context = None  # no later stage reads it
     np.maximum(variances, _LEAST_VARIANCE, out=variances)
     totals = batch.syllables.array("natural_duration") * FRAMES_PER_SECOND
     for plan, english, where in english_runs(batch):
         time_phones(plan, english, means[batch.phone_edges[where.start] :], totals[where])
-    syllable_of_state = np.arange(len(totals)).repeat(batch.phone_counts * STATES_PER_PHONE)
-    shared = solver.share(means.ravel(), variances.ravel(), syllable_of_state, totals)
-    untimed = np.zeros(len(means))
+    syllable_of_state = np.arange(len(totals)).repeat(batch.phone_counts).repeat(STATES_PER_PHONE)
+    means.ravel()[:] = solver.share(means.ravel(), variances.ravel(), syllable_of_state, totals)
+    variances *= _TYPICAL_VARIANCE
+    np.sqrt(variances, out=variances)
+    statistics *= 1000
+    np.rint(statistics, out=statistics)
+    statistics /= 1000
+    untimed = [0.0] * len(means)
     batch.phones.set(
-        start=untimed,
-        end=untimed,
-        states=[()] * len(means),
-        means=shared.reshape(means.shape).round(3),
-        variances=np.sqrt(variances * _TYPICAL_VARIANCE).round(3),
+        start=untimed, end=untimed, states=[()] * len(means), means=means, variances=variances
     )
     return batch

@@ -4,7 +4,8 @@ In each plan the opening silence comes first, then each syllable's HMM states an
 it. A silence counts as one state.
 """
 
-from itertools import chain, compress, count, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, chain, compress, count
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from tts_prosody_plugin.arrays import Floats
 from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.controls import Timing
 from tts_prosody_plugin.errors import ProsodyError
-from tts_prosody_plugin.plan import FRAMES_PER_SECOND, STATES_PER_PHONE, Plan
+from tts_prosody_plugin.plan import STATES_PER_PHONE, Plan, Seconds, to_frames
 from tts_prosody_plugin.timing.solver import BoundedDurations
 
 # Lengths are in frames.
@@ -30,59 +31,55 @@ PAUSE_ELASTICITY = 1.5
 """Pauses stretch this many times as readily as speech of the same length."""
 
 
-class Row:
+class StateRow:
     """The HMM states and silences of a batch whose phones have their means and variances.
 
     Attributes:
         plans: The batch's plans.
         parts: Where each plan is in the row.
-        pauses: Where each syllable's pause is.
-        is_silence: Whether each state is an opening silence or a pause.
+        is_speech: Whether each state is a phone's, and neither an opening silence nor a pause.
         states: Their durations and bounds.
     """
 
     def __init__(self, batch: Batch, timing: Timing) -> None:
-        self.plans, self._syllable_parts = batch.plans, batch.parts
-        firsts = [*(part.start for part in batch.parts), len(batch.syllables)]
-        edges = STATES_PER_PHONE * batch.phone_edges + np.arange(len(batch.phone_edges))
-        openings = edges[firsts] + np.arange(len(firsts))
-        self.parts = [slice(start, stop) for start, stop in pairwise(openings.tolist())]
-        counts = [part.stop - part.start for part in batch.parts]
-        self.pauses = edges[1:] + np.arange(len(counts)).repeat(counts)
-        self.is_silence = np.zeros(openings[-1], bool)
-        self.is_silence[self.pauses] = self.is_silence[openings[:-1]] = True
-        self.states = self._natural_states(batch, timing)
+        self.plans, self._syllable_parts, self._edges = batch.plans, batch.parts, batch.phone_edges
+        lengths = [self.silence(n, len(plan.syllables)) + 1 for n, plan in enumerate(self.plans)]
+        openings = list(accumulate(lengths, initial=0))
+        self.parts = list(map(slice, openings, openings[1:]))
+        self.is_speech = np.frombuffer(_speech_mask(batch), bool)
 
-    def silences(self, index: int) -> list[int]:
-        """Where a plan's silences are in its part. Syllable n lies between n and n + 1."""
-        return [0, *(self.pauses[self._syllable_parts[index]] - self.parts[index].start).tolist()]
+        table = np.zeros((4, openings[-1]))
+        means, variances, floors, ceilings = table
+        means[self.is_speech], spread = (_statistics(batch, f) for f in ("means", "variances"))
+        variances[self.is_speech] = spread if timing.stretch == "rho" else means[self.is_speech]
+        totals = np.add.reduceat(table[:2], openings[:-1], axis=1).T.tolist()
+        floors[:] = self.is_speech
+        np.maximum(means, floors, out=means)
+        np.ceil(np.multiply(means, LONGEST_STATE, out=ceilings), out=ceilings)
 
-    def _natural_states(self, batch: Batch, timing: Timing) -> BoundedDurations:
-        """Gather the means and variances of speech and silences, and set their bounds."""
-        silent, speech = self.is_silence, ~self.is_silence
-        mean, variance = np.zeros((2, len(silent)))
-        mean[speech], variances = (_statistics(batch, field) for field in ("means", "variances"))
-        variance[speech] = variances if timing.stretch == "rho" else mean[speech]
-        openings = [part.start for part in self.parts]
-        elasticity = np.add.reduceat(variance, openings)
-        elasticity /= np.maximum(np.add.reduceat(mean, openings), 1.0)
-        if timing.stretch == "rho":
-            elasticity *= PAUSE_ELASTICITY
-        floors = np.ones(len(mean))
-        ceilings = np.ceil(np.maximum(mean, 1.0, out=mean) * LONGEST_STATE)
+        pauses = batch.syllables["natural_pause"]
+        for index, (part, (length, variance)) in enumerate(zip(batch.parts, totals, strict=True)):
+            elasticity = variance / max(length, 1.0)
+            elasticity *= PAUSE_ELASTICITY if timing.stretch == "rho" else 1
+            own = _natural_silences(
+                self.plans[index], pauses[part], batch.punctuation[part], timing
+            )
+            for silence, natural, shortest in own:
+                place = openings[index] + self.silence(index, silence)
+                table[:, place] = natural, natural * elasticity, shortest, natural * LONGEST_PAUSE
+        self.states = BoundedDurations(means, variances, floors, ceilings)
 
-        pauses = np.rint(batch.syllables.array("natural_pause") * FRAMES_PER_SECOND).tolist()
-        lengths: list[float] = []
-        shortest: list[float] = []
-        for plan, part in zip(batch.plans, batch.parts, strict=True):
-            own, least = _natural_silences(plan, pauses[part], timing)
-            lengths += own
-            shortest += least
-        natural = np.maximum(lengths, shortest)
-        mean[silent], floors[silent] = natural, shortest
-        variance[silent] = natural * elasticity.repeat([len(p.syllables) + 1 for p in batch.plans])
-        ceilings[silent] = np.ceil(natural * LONGEST_PAUSE)
-        return BoundedDurations(mean, variance, floors, ceilings)
+    def silence(self, index: int, number: int) -> int:
+        """Where one of a plan's silences is in its part. Syllable n lies between n and n + 1."""
+        first: int = self._syllable_parts[index].start
+        return STATES_PER_PHONE * (self._edges[first + number] - self._edges[first]) + number
+
+
+def _speech_mask(batch: Batch) -> bytes:
+    """A byte for each place in the row: 1 for a phone's HMM state, and 0 for a silence."""
+    phone = b"\1" * STATES_PER_PHONE
+    syllables = [phone * count for count in batch.phone_counts]
+    return b"".join([b"\0".join([b"", *syllables[part], b""]) for part in batch.parts])
 
 
 def _statistics(batch: Batch, field: str) -> Floats:
@@ -96,26 +93,25 @@ def _statistics(batch: Batch, field: str) -> Floats:
 
 
 def _natural_silences(
-    plan: Plan, pauses: list[float], timing: Timing
-) -> tuple[list[float], list[float]]:
-    """The natural and the shortest length of a plan's opening silence and of each pause."""
-    natural = [OPENING if pauses else 0, *pauses]
-    kinds = ["none", *plan.punctuation()]
+    plan: Plan, pauses: Sequence[Seconds], punctuation: list[str], timing: Timing
+) -> Iterator[tuple[int, int, int]]:
+    """Each of a plan's silences that has a length: its number, and its natural and least frames."""
+    natural = [OPENING if plan.syllables else 0, *[to_frames(p) if p else 0 for p in pauses]]
+    kinds = ["none", *punctuation]
     levels = {
         plan.within(c.span).stop: c.break_after for c in plan.controls if c.break_after is not None
     }
     if 0 in levels:
         natural[0] = OPENING_BY_LEVEL[levels[0]]
-    if pauses and not timing.continues and len(pauses) not in levels:
+    if plan.syllables and not timing.continues and len(pauses) not in levels:
         natural[-1], kinds[-1] = CLOSING, "comma"
 
-    shortest = [0.0] * len(natural)
-    shortest[0] = min(SHORTEST_SILENCE, natural[0])
     for place in compress(count(), natural):
+        shortest = 0 if place else min(SHORTEST_SILENCE, natural[0])
         if kinds[place] in PAUSING or levels.get(place):
             audible = SHORTEST_STOP if kinds[place] in SENTENCE_ENDS else SHORTEST_COMMA
-            shortest[place] = max(audible, int(natural[place] * SHORTEST_PAUSE))
-    return natural, shortest
+            shortest = max(audible, int(natural[place] * SHORTEST_PAUSE))
+        yield place, max(natural[place], shortest), shortest
 
 
 def fixed_silences(plan: Plan, timing: Timing) -> dict[int, float]:

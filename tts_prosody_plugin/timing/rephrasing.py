@@ -11,7 +11,7 @@ from text_frontend.analysis import Span
 from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.controls import Timing
 from tts_prosody_plugin.plan import Phrasing, Plan
-from tts_prosody_plugin.timing.natural import Row
+from tts_prosody_plugin.timing.natural import StateRow
 from tts_prosody_plugin.timing.timeline import Timeline
 
 Step = Callable[[Batch], Batch]
@@ -54,7 +54,7 @@ def rephrased(plans: Sequence[Plan], timing: Timing, find_breaks: Step, finish: 
         return batch
     del batch  # a novel's takes hundreds of megabytes
     phrased = finish(phrased)
-    row = Row(phrased, timing)
+    row = StateRow(phrased, timing)
     for index, rates in enumerate(asked):
         scales = Timeline(row, index, timing, lengths[index]).scales if changed[index] else {}
         phrasing = (Phrasing(span, rates.get(span, 1.0), scale) for span, scale in scales.items())
@@ -66,7 +66,7 @@ def _rates_and_lengths(
     natural: Batch, plans: Sequence[Plan], timing: Timing
 ) -> tuple[list[BySpan], list[BySpan]]:
     """Each plan's rates, none if all are the voice's own; and its `Timeline.elastic_frames`."""
-    row = Row(natural, timing)
+    row = StateRow(natural, timing)
     asked, lengths = [], []
     for index, plan in enumerate(plans):
         timeline = Timeline(row, index, timing)

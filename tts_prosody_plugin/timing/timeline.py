@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from text_frontend.analysis import Notice, Span
 from tts_prosody_plugin.arrays import Bools, Floats
 from tts_prosody_plugin.controls import Control, Timing
 from tts_prosody_plugin.plan import FRAME, STATES_PER_PHONE, frames_within, to_frames
-from tts_prosody_plugin.timing.natural import SHORTEST_SILENCE, Row, fixed_silences
-from tts_prosody_plugin.timing.solver import BoundedDurations, Frames, round_running
+from tts_prosody_plugin.timing.natural import SHORTEST_SILENCE, StateRow, fixed_silences
+from tts_prosody_plugin.timing.solver import BoundedDurations, Frames, round_running, running_ends
 
 EMPHASIS_LENGTHENING = 1.12
 UNMET = "timing not met: "
@@ -29,7 +29,11 @@ class Timeline:
     """
 
     def __init__(
-        self, row: Row, index: int, timing: Timing, like: Mapping[Span | None, float] | None = None
+        self,
+        row: StateRow,
+        index: int,
+        timing: Timing,
+        like: Mapping[Span | None, float] | None = None,
     ) -> None:
         plan, part = row.plans[index], row.parts[index]
         self.warnings: list[Notice] = []
@@ -38,10 +42,10 @@ class Timeline:
         self.scales = {phrasing.span: phrasing.scale for phrasing in plan.phrasing}
         self._like = like
         self._plan = plan
-        self._silences = row.silences(index) if plan.controls or timing.pauses else []
-        self._is_silence, self._states = row.is_silence[part], row.states[part]
+        self._silence = partial(row.silence, index)
+        self._is_speech, self._states = row.is_speech[part], row.states[part]
         for silence, seconds in fixed_silences(plan, timing).items():
-            place = self._silences[silence]
+            place = self._silence(silence)
             self._fix(self._states[place : place + 1], np.array([to_frames(seconds)]))
         self._add_extra_pauses()
         for control in sorted(plan.controls, key=_innermost_first):
@@ -50,9 +54,9 @@ class Timeline:
         self._scale = self._scale_of(None, self._states) if like or plan.phrasing else 1.0
 
     def solve(self, timing: Timing) -> Frames:
-        """Stretch the whole row to meet `timing`. [states] whole frames"""
+        """Stretch the whole row to meet `timing`. [states] the frame at which each ends"""
         span = (0, len(self._plan.text))
-        return round_running(self._stretch(slice(None), self._total(timing), span))
+        return running_ends(self._stretch(self._states, slice(None), self._total(timing), span))
 
     def rate(self, timing: Timing) -> float:
         """The speaking rate that `timing` comes to, however it is given."""
@@ -90,13 +94,15 @@ class Timeline:
         syllables = self._plan.within(control.span)
         if not syllables or (rate == 1 and control.duration is None):
             return
-        part = slice(self._silences[syllables.start] + 1, self._silences[syllables.stop])
+        part = slice(self._silence(syllables.start) + 1, self._silence(syllables.stop))
         states = self._states[part]
         if control.duration is None:
             scale = self._scale_of(control.span, states) if control.rate else 1.0
-            states.means[:] = self._stretch(part, _total_at(states, rate, scale), control.span)
+            states.means[:] = self._stretch(
+                states, part, _total_at(states, rate, scale), control.span
+            )
         else:
-            lengths = self._stretch(part, to_frames(control.duration), control.span)
+            lengths = self._stretch(states, part, to_frames(control.duration), control.span)
             self._fix(states, round_running(lengths))
 
     def _add_extra_pauses(self) -> None:
@@ -105,7 +111,7 @@ class Timeline:
         settled = {plan.within(c.span).stop for c in plan.controls if c.pause is not None}
         for control in plan.controls:
             if control.extra_pause and (silence := plan.within(control.span).stop) not in settled:
-                place = self._silences[silence]
+                place = self._silence(silence)
                 pause = self._states[place : place + 1]
                 self._fix(pause, round_running(pause.means) + to_frames(control.extra_pause))
 
@@ -113,23 +119,23 @@ class Timeline:
         """Fix a span at its `max_duration` if it is longer, or else keep it from growing past."""
         if control.max_duration is None or not (syllables := self._plan.within(control.span)):
             return
-        part = slice(self._silences[syllables.start] + 1, self._silences[syllables.stop])
+        part = slice(self._silence(syllables.start) + 1, self._silence(syllables.stop))
         states, limit = self._states[part], frames_within(control.max_duration)
         if states.means.sum() > limit:
-            self._fix(states, round_running(self._stretch(part, limit, control.span)))
+            self._fix(states, round_running(self._stretch(states, part, limit, control.span)))
         elif states.reach()[1] > limit:
             states.ceilings[:] = round_running(states.stretch(limit))
 
-    def _stretch(self, part: slice, total: int, span: Span) -> Floats:
-        """Stretch part of the row to `total` frames, and warn at `span` if it is out of reach."""
-        states = self._states[part]
+    def _stretch(self, states: BoundedDurations, part: slice, total: int, span: Span) -> Floats:
+        """Stretch a part's `states` to `total` frames, and warn at `span` if it is out of reach."""
         lengths = states.stretch(total)
-        if missed := abs(lengths.sum() - total) > 0.5:  # phones may shrink to three states
+        if missed := abs(np.add.reduce(lengths) - total) > 0.5:  # phones may shrink to three states
             states.floors[self._outer_states[part] & (states.variances > 0)] = 0
             lengths = states.stretch(total)
-        silences = lengths[self._is_silence[part]].tolist()
+        is_silence = ~self._is_speech[part]
+        silences = lengths[is_silence].tolist()
         if min(filter(None, silences), default=SHORTEST_SILENCE) < SHORTEST_SILENCE:
-            too_short = (lengths > 0) & (lengths < SHORTEST_SILENCE) & self._is_silence[part]
+            too_short = (lengths > 0) & (lengths < SHORTEST_SILENCE) & is_silence
             too_short &= states.floors == 0  # a minor pause goes altogether
             without = replace(states, ceilings=np.where(too_short, 0.0, states.ceilings))
             lengths, missed = without.stretch(total), True
@@ -145,8 +151,9 @@ class Timeline:
     @cached_property
     def _outer_states(self) -> Bools:
         """Mask the first and the last HMM state of each phone. [states]"""
-        place: Frames = np.cumsum(~self._is_silence) % STATES_PER_PHONE
-        return (place <= 1) & ~self._is_silence
+        place: Frames = np.cumsum(self._is_speech) % STATES_PER_PHONE
+        outer: Bools = (place <= 1) & self._is_speech
+        return outer
 
     @staticmethod
     def _fix(states: BoundedDurations, frames: Frames) -> None:
@@ -171,6 +178,6 @@ def _elastic_frames(states: BoundedDurations) -> float:
 def _total_at(states: BoundedDurations, rate: float, scale: float = 1.0) -> int:
     """The length at a rate, which leaves the fixed states as they are and scales the rest."""
     if rate == scale == 1:
-        return round(float(states.means.sum()))
+        return round(float(np.add.reduce(states.means)))
     fixed = _fixed_frames(states)
     return round(fixed + round((round(float(states.means.sum())) - fixed) * scale, 6) / rate)

@@ -15,6 +15,8 @@ _LONGEST_WORD = 12
 
 def punctuate_spaces(pieces: list[Piece]) -> list[Piece]:
     """The same pieces, with a comma for each space that parts two Chinese clauses."""
+    if "space" not in [piece.kind for piece in pieces]:
+        return pieces
     lines = groupby(pieces, lambda piece: piece.text == "\n")
     return [piece for _, line in lines for piece in _punctuate_line(list(line))]
 

@@ -1,22 +1,24 @@
 """The record of how the pipeline left a plan, against which edits are told."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 from operator import sub
 from struct import Struct
 from typing import Any
 from zlib import crc32
 
+import numpy as np
 from msgspec import structs
 
 from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.controls import Timing
-from tts_prosody_plugin.plan import DerivedPlan, DerivedSyllable, Phone, Plan, Syllable, to_frames
+from tts_prosody_plugin.plan import DerivedPlan, DerivedSyllable, Plan, Syllable, to_frames
 
-_RECORDED = (
-    *("break_", "given_level", "lexical", "forced", "natural_duration", "natural_pause"),
-    *("pitch", "energy", "phones", "start", "end", "pause", "f0"),
+_KEPT = (
+    *("break_", "given_level", "lexical", "forced"),
+    *("natural_duration", "natural_pause", "pitch", "energy"),
 )
 
 
@@ -34,7 +36,8 @@ def record(batch: Batch, timing: Timing, keep_edited: bool = False) -> Batch:
         checksums = text_checksum(plan), context_checksum(plan)
         derived = DerivedPlan(timing, plan.controls, opening, *checksums, plan.register)
         batch.update(index, timing=timing, derived=derived)
-    batch.syllables.set(derived=lambda _, built: _derived(*(built[name] for name in _RECORDED)))
+    statistics = _statistics_checksums(batch)
+    batch.syllables.set(derived=lambda where, built: _derived(built, statistics[where]))
     if not keep_edited:
         batch.syllables.set(edited=[()] * len(batch.syllables))
     return batch
@@ -71,7 +74,8 @@ def has_own_values(s: Syllable) -> bool:
     if s.derived is None:
         return False
     read_by_models = ("break_", "given_level", "lexical", "forced", "pause")
-    [now] = _derived(*([getattr(s, name)] for name in _RECORDED))
+    fields = {name: [value] for name, value in structs.asdict(s).items()}
+    [now] = _derived(fields, [statistics_checksum(s)])
     now = structs.replace(now, **{n: getattr(s.derived, n) for n in read_by_models})
     return bool(s.edited) or now != s.derived
 
@@ -83,7 +87,8 @@ def frames_of(syllable: Syllable) -> int:
 
 def statistics_checksum(syllable: Syllable) -> int:
     """Sum the phones' means and variances, each phone weighted by its place."""
-    return _statistics_checksum(syllable.phones)
+    sums = [_phone_sum(phone.means, phone.variances) for phone in syllable.phones]
+    return _weighted(sums, [len(sums)])[0]
 
 
 def text_checksum(plan: Plan) -> int:
@@ -108,19 +113,45 @@ def _opening(plan: Plan) -> float:
     return plan.syllables[0].start if plan.syllables else plan.duration
 
 
-def _derived(*columns: Sequence[Any]) -> list[DerivedSyllable]:
-    """The records of syllables, given their values of each field in `_RECORDED`."""
-    *kept, phones, starts, ends, pauses, f0 = columns
-    frames = map(to_frames, map(sub, ends, starts))
-    checksums = map(_statistics_checksum, phones), map(_f0_checksum, f0)
-    return list(map(DerivedSyllable, *kept, checksums[0], frames, pauses, checksums[1]))
+def _derived(fields: Mapping[str, Sequence[Any]], statistics: list[int]) -> list[DerivedSyllable]:
+    """The records of syllables, given their values of each field, and their phones' checksums."""
+    frames = map(to_frames, map(sub, fields["end"], fields["start"]))
+    f0 = map(_f0_checksum, fields["f0"])
+    return list(
+        map(
+            DerivedSyllable,
+            *map(fields.__getitem__, _KEPT),
+            statistics,
+            frames,
+            fields["pause"],
+            f0,
+        )
+    )
 
 
-def _statistics_checksum(phones: Sequence[Phone]) -> int:
-    total = 0.0
-    for phone in phones:
-        total = 2 * total + 3 * sum(phone.means) + sum(phone.variances)
-    return int(total * 1000 + 0.5) % 1_000_000
+def _statistics_checksums(batch: Batch) -> list[int]:
+    """`statistics_checksum` of each syllable."""
+    means, variances = batch.phones["means"], batch.phones["variances"]
+    if isinstance(means, np.ndarray):
+        sums = np.add.reduce(3 * means + variances, axis=1).tolist()
+    else:
+        sums = map(_phone_sum, means, variances)
+    return _weighted(sums, map(len, batch.syllables["phones"]))
+
+
+def _phone_sum(means: Sequence[float], variances: Sequence[float]) -> float:
+    return 3 * sum(means) + sum(variances)
+
+
+def _weighted(sums: Iterable[float], counts: Iterable[int]) -> list[int]:
+    """Make a checksum of each group of so many phones' sums."""
+    checksums, waiting = [], iter(sums)
+    for count in counts:
+        total = 0.0
+        for own in islice(waiting, count):
+            total = 2 * total + own
+        checksums.append(int(total * 1000 + 0.5) % 1_000_000)
+    return checksums
 
 
 def _f0_checksum(f0: Sequence[float]) -> int:

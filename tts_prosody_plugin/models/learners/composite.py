@@ -1,5 +1,6 @@
-"""Composite models: an MMSE expectation, a sum of trees, and a correction to an ONNX graph."""
+"""Composite models: an MMSE expectation, a sum of trees, and those made of ONNX graphs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +40,19 @@ class TreeSum:
         """The sum over the trees. [rows, features] → [rows]"""
         total: Float32s = np.sum([tree.predict(features) for tree in self.trees], axis=0)
         return total
+
+
+@dataclass(frozen=True)
+class Fusion:
+    """Exported networks, to be run as one graph."""
+
+    graphs: Mapping[str, tuple[bytes, tuple[str, ...]]]
+    """By name, each serialised graph and its features."""
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The features that any of them takes."""
+        return tuple(dict.fromkeys(name for _, names in self.graphs.values() for name in names))
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,7 @@ from tts_prosody_plugin.contour import median_f0
 from tts_prosody_plugin.corpus.utterance import Measured
 from tts_prosody_plugin.errors import ProsodyError
 from tts_prosody_plugin.inference.break_constraints import COMMA_PAUSE
-from tts_prosody_plugin.inference.graphs import STATE_QUANTITIES
-from tts_prosody_plugin.inference.voice import Graph, LoadedVoice, find_voice
+from tts_prosody_plugin.inference.voice import STATE_QUANTITIES, Graph, LoadedVoice, find_voice
 from tts_prosody_plugin.models.learners.medians import weighted_median
 from tts_prosody_plugin.pipeline import Prosody
 from tts_prosody_plugin.plan import Seconds

@@ -10,8 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from tts_prosody_plugin.errors import ProsodyError
-from tts_prosody_plugin.inference.voice import FORMAT, MANIFEST, Graph, LoadedVoice, read_manifest
-from tts_prosody_plugin.models.learners.composite import Correction
+from tts_prosody_plugin.inference.voice import (
+    FORMAT,
+    FUSED,
+    FUSED_PARTS,
+    MANIFEST,
+    Graph,
+    LoadedVoice,
+    fingerprint,
+    read_manifest,
+)
+from tts_prosody_plugin.models.learners.composite import Correction, Fusion
 from tts_prosody_plugin.models.learners.embedding import Embedding
 from tts_prosody_plugin.plugins import plugin_manager
 from tts_prosody_plugin.training.recipe import Part
@@ -82,23 +91,20 @@ def save_voice(
     folder = folder.resolve()
     staging = folder.with_name(f".{folder.name}.{uuid.uuid4().hex}")
     earlier = staging.with_name(f"{staging.name}.old")
-    entries = {
-        part: {
-            "file": f"{part}.onnx",
-            "sha256": hashlib.sha256(graph.onnx).hexdigest(),
-            "features": graph.features,
-        }
-        for part, graph in sorted(graphs.items())
-    }
-    manifest = {"format": FORMAT, **description, "graphs": entries}
+    described = {key: value for key, value in description.items() if key != FUSED}
+    entries = {part: _entry(part, graph) for part, graph in sorted(graphs.items())}
+    manifest = {"format": FORMAT, **described, "graphs": entries}
     contents = {f"{part}.onnx": graph.onnx for part, graph in graphs.items()}
+    if fused := _fused(graphs):
+        manifest[FUSED] = _entry(FUSED, fused) | {"of": fingerprint(manifest)}
+        contents[f"{FUSED}.onnx"] = fused.onnx
     text = json.dumps(manifest, ensure_ascii=False, indent=1)
     contents[MANIFEST] = f"{text}\n".encode(errors="replace")  # a folder's name may not be Unicode
     contents.update(extra_files or {})
     try:
         staging.mkdir(parents=True)
         if folder.exists():
-            stale = {*contents, REPORT, *_graph_files(folder)}
+            stale = {*contents, REPORT, f"{FUSED}.onnx", *_graph_files(folder)}
             shutil.copytree(folder, staging, symlinks=True, dirs_exist_ok=True)
             for path in staging.iterdir():
                 if path.name in stale:
@@ -114,6 +120,21 @@ def save_voice(
             earlier.rename(folder)
         shutil.rmtree(staging, ignore_errors=True)
         shutil.rmtree(earlier, ignore_errors=True)
+
+
+def _entry(part: str, graph: Graph) -> dict[str, Any]:
+    """Describe a graph for the manifest."""
+    checksum = hashlib.sha256(graph.onnx).hexdigest()
+    return {"file": f"{part}.onnx", "sha256": checksum, "features": graph.features}
+
+
+def _fused(graphs: Mapping[str, Graph]) -> Graph | None:
+    """One graph that does the work of several more quickly, if they are of a kind to be fused."""
+    if not graphs.keys() >= set(FUSED_PARTS):
+        return None
+    fusion = Fusion({part: (graphs[part].onnx, graphs[part].features) for part in FUSED_PARTS})
+    onnx = plugin_manager("export").hook.export_model(model=fusion)
+    return Graph(onnx, fusion.features) if onnx else None
 
 
 def _graph_files(folder: Path) -> list[str]:

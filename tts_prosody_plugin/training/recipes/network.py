@@ -191,4 +191,4 @@ def _decode_breaks(probabilities: Float32s, dataset: Dataset, informed: bool) ->
     """Decode breaks [N] from `probabilities` [N, 7] as prediction would, ignoring `#` marks."""
     batch = Batch(utterance.plan for utterance in dataset.utterances)
     batch.syllables.set(given_level=[None] * len(batch.syllables))
-    return decode_breaks(probabilities, batch, informed)
+    return np.array(decode_breaks(probabilities, batch, informed))
