@@ -149,14 +149,17 @@ class Splitter:
 
 
 def _joined(found: Iterable[_Found], sound: Bools) -> list[_Found]:
-    """Join passages where a line or a subtitle ends inside a sentence."""
+    """Join passages where a line or a subtitle ends inside a sentence.
+
+    Only the silence between two is a pause: the search may leave a syllable there.
+    """
     joined: list[_Found] = []
     for item in found:
         last = joined[-1] if joined else None
         if (
             last
             and last.after == item.first
-            and last.passage.runs_on((item.start - last.end) * STEP)
+            and last.passage.runs_on((~sound[last.end : item.start]).sum() * STEP)
             and sound[last.end : item.start].sum() < _LEAST_UNKNOWN
             and item.end - last.start < _LONGEST_JOINED
         ):
