@@ -31,7 +31,7 @@ def with_example_installed(tmp_path_factory):
     def run(*arguments):
         return subprocess.check_output(
             [sys.executable, "-m", "tts_prosody_plugin", *arguments],
-            env=os.environ | {"PYTHONPATH": str(folder / "site")},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join([str(folder / "site"), *sys.path])},
             encoding="utf-8",
         )
 
