@@ -50,8 +50,8 @@ def test_every_mandarin_syllable_has_spectra_of_its_own(inventory):
         sounds = contexts.segments(Plan("", "", syllables=(timed,), duration=timed.end + 0.1))
         leaves = spectrum.leaves([sound.label for sound in sounds[1:-1]]).tobytes()
         found.setdefault(leaves, set()).add(tuple(p.phone for p in phones))
-    alike = {phones for group in found.values() if len(group) > 1 for phones in group}
-    assert {phones[0] for phones in alike} <= {"o", "uo"}  # the o of bo and mo is spoken as uo
+    for group in found.values():  # the o of bo and mo is spoken as uo
+        assert len({tuple("uo" if p == "o" else p for p in phones) for phones in group}) == 1
 
 
 def test_every_phone_is_audible_and_silence_is_not():

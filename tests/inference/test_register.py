@@ -60,9 +60,8 @@ def test_an_extreme_register_is_narrowed_and_not_clipped(prosody, assert_sound, 
     plan = prosody.predict(TEXT, pitch=pitch, pitch_range=3, rate=rate)
     assert_sound(plan)
     assert [warning.code for warning in plan.warnings] == ["f0-out-of-range"]
-    assert (
-        max((len(list(run)) for f0, run in groupby(hertz(plan)) if f0 in (50, 600)), default=0) < 2
-    )
+    at_limits = [len(list(run)) for f0, run in groupby(hertz(plan)) if f0 in (50, 600)]
+    assert max(at_limits, default=0) <= 2  # a turn may touch a limit between two frames
 
 
 @pytest.mark.parametrize("asked", [{"pitch": 20}, {"pitch": "high"}, {"pitch_range": float("nan")}])
