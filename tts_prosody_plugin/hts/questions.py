@@ -1,4 +1,8 @@
-"""HTS question files: `QS` lines ask yes or no, and Merlin's `CQS` lines pick out a number."""
+"""HTS question files: `QS` lines ask yes or no, and Merlin's `CQS` lines pick out a number.
+
+A `QS` pattern matches the whole label. As in Merlin, one with no `*` may match anywhere, or at the
+start if its name begins with `LL-`, and a `CQS` that captures no number gives −1.
+"""
 
 import fnmatch
 import re

@@ -2,6 +2,10 @@
 
 Features are [phones, 1 + rules]: the phone's index, then whether each duration rule fires, which
 is its truth row. Durations are in seconds.
+
+The fit is on ln d, where d = (duration − minimum) / (inherent − minimum). The paper takes those two
+as given. Here the minimum is the phone's second percentile, at most 0.6 of its mean, and the
+inherent duration is fitted with the multipliers.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""How well a recording fits its transcript, from the misfit of each aligned phone and pause."""
+"""How well a recording fits its transcript, from the misfit of each aligned phone and pause.
+
+The thresholds come from Common Voice's training split.
+"""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d

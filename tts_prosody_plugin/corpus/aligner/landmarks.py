@@ -2,6 +2,9 @@
 
 Embedded training alone lets a boundary settle anywhere in a transition: a final learns to hold
 half of the next closure, and `s` the end of the vowel before it.
+
+A stop's closure belongs to its own syllable. A voiceless initial runs from the voice's steepest
+fall to its steepest rise. Vowels and glides part at their least sonorous point.
 """
 
 from functools import cache

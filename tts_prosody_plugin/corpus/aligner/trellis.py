@@ -2,6 +2,8 @@
 
 `scores` is [frames, model states] log likelihoods, and `self_loops` [model states] probabilities.
 `states` is [utterance states]: the model's HMM state at each position in the utterance HMM.
+
+The durations are exact, since the means of Yoshimura's approximate Eq. 3 do not add up to a phone.
 """
 
 import numpy as np

@@ -1,4 +1,8 @@
-"""Breen and Easton's duration rules as a Mandarin voice's durations."""
+"""Breen and Easton's duration rules as a Mandarin voice's durations.
+
+Speakers are first brought to one tempo. The default voice shares out syllables that have no phone
+times, and times those with an unseen phone.
+"""
 
 from pathlib import Path
 
