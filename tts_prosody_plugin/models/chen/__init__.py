@@ -1,5 +1,8 @@
 """Durations as companding factors (Chen, Lai and Wang 2003), with letters (Lai 2008).
 
+EM runs until an iteration gains under 0.00001 nats a syllable. Past 30 iterations the likelihood
+still rises, but prediction hardly changes.
+
 Departures from the papers:
 
 - Every factor has a Gaussian prior, which keeps rare values finite. The mean constraint moves with
