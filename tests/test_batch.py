@@ -55,3 +55,13 @@ def test_a_syllable_without_phones_or_a_word_without_syllables_is_named(prosody)
         prosody.retime(plan.edit(0, phones=()))
     with pytest.raises(ProsodyError, match="every word needs a syllable"):
         prosody.retime(plan.with_syllables(plan.syllables[:2]))
+
+
+@pytest.mark.parametrize("timing", TIMINGS[:2])
+def test_a_long_plan_is_the_same_when_it_is_worked_in_chunks(prosody, monkeypatch, timing):
+    text = "\n".join(TEXTS)
+    whole = prosody.predict(text, **timing)
+    for module in ("batch", "stages.generate_prosody", "stages.share_phones"):
+        monkeypatch.setattr(f"tts_prosody_plugin.{module}.CHUNK", 37)
+    monkeypatch.setattr("tts_prosody_plugin.contexts.extraction._MOST_KEPT", 37)
+    assert prosody.predict(text, **timing) == whole

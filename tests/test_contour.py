@@ -64,7 +64,7 @@ def test_a_plan_is_continuous_at_any_rate_and_around_a_control(prosody, rate):
 @pytest.mark.parametrize("size", [1, 4, 15])
 def test_drawing_in_batches_leaves_no_seam(prosody, monkeypatch, size):
     whole = prosody.predict(VOICED)
-    monkeypatch.setattr("tts_prosody_plugin.batch._CHUNK", size)
+    monkeypatch.setattr("tts_prosody_plugin.batch.CHUNK", size)
     assert prosody.predict(VOICED) == whole
 
 

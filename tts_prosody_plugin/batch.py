@@ -3,7 +3,6 @@
 Syllables, phones and words are built once, when the plans are wanted.
 """
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -25,7 +24,7 @@ Deferred = Callable[[slice, Mapping[str, Sequence[Any]]], Iterable[Any]]
 """Gives a field's values for some rows as they are built, given the fields set before it."""
 Column = NDArray[Any] | Sequence[Any] | Deferred
 
-_CHUNK = 10_000
+CHUNK = 10_000
 """Rows that are built at a time. In a longer table, equal values share one object."""
 _BREAKS = frozenset(BREAKS)
 _SYLLABLES, _WORDS = attrgetter("syllables"), attrgetter("words")
@@ -66,7 +65,7 @@ class Table(Generic[Unit]):
             return rows
         old = zip(*map(astuple, rows), strict=True)
         fields: dict[str, Any] = dict(zip(self._kind.__struct_fields__, old, strict=True))
-        convert = self._shared_values if len(self._rows) > _CHUNK else _python_values
+        convert = self._shared_values if len(self._rows) > CHUNK else _python_values
         for field, column in self.changed.items():
             if isinstance(column, np.ndarray):
                 fields[field] = convert(column[where], field)
@@ -75,11 +74,14 @@ class Table(Generic[Unit]):
         return list(map(self._kind, *fields.values()))
 
     def build(self) -> list[Unit]:
-        """Build every row, freeing the old ones as it goes."""
+        """Build every row, from the last, freeing the old ones and the columns as it goes."""
         self._columns.clear()
-        for start in range(0, len(self._rows), _CHUNK):
-            where = slice(start, min(start + _CHUNK, len(self._rows)))
+        lists = [column for column in self.changed.values() if isinstance(column, list)]
+        for start in reversed(range(0, len(self._rows), CHUNK)):
+            where = slice(start, min(start + CHUNK, len(self._rows)))
             self._rows[where] = self.rows(where)
+            for column in lists if start else ():
+                del column[start:]
         self.changed.clear()
         self._shared.clear()
         return self._rows
@@ -164,23 +166,17 @@ class Batch:
         for name, value in fields.items():
             object.__setattr__(self.plans[index], name, value)
 
-    def owner(self, syllable: int) -> int:
-        """The index of the plan that a syllable belongs to."""
-        return bisect_right(self.parts, syllable, key=attrgetter("stop"))
-
-    def plan(self, index: int) -> Plan:
-        """One plan with its syllables as they now are, before any phone has changed."""
-        return self.plans[index].with_syllables(self.syllables.rows(self.parts[index]))
-
     def build(self) -> list[Plan]:
         """Finish the plans. The batch is spent: a long one has been freed bit by bit."""
         word_parts = _slices([len(plan.words) for plan in self.plans])
-        if len(self.syllables) > _CHUNK:
+        if len(self.syllables) > CHUNK:
             for index in range(len(self.plans)):
                 self.update(index, words=(), syllables=())
         self.context = None
         if self.phones.changed:
             self.syllables.set(phones=self._grouped_phones())
+        for cached in ("phone_counts", "phone_edges", "word_edges", "punctuation", "voiceless"):
+            vars(self).pop(cached, None)
         words, syllables = self.words.build(), self.syllables.build()
         for index, (part, own_words) in enumerate(zip(self.parts, word_parts, strict=True)):
             self.update(index, words=tuple(words[own_words]), syllables=tuple(syllables[part]))
@@ -190,7 +186,7 @@ class Batch:
 
     def _grouped_phones(self) -> list[tuple[Phone, ...]]:
         """Build the phones, in a tuple for each syllable."""
-        phones = tuple(self.phones.build())
+        phones, self.phones = tuple(self.phones.build()), Table(Phone, ())
         return [phones[start:stop] for start, stop in pairwise(self.phone_edges)]
 
 

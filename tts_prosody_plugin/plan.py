@@ -51,7 +51,7 @@ def to_seconds(frames: int) -> Seconds:
 # Phones, syllables and words are made by the million, so they are msgspec's structs, which are ten
 # times quicker to make and copy. To everyone else they are frozen dataclasses.
 @dataclass(init=False, repr=False, eq=False, match_args=False)
-class Phone(Struct, frozen=True, gc=False, cache_hash=True):
+class Phone(Struct, frozen=True, gc=False):
     """One phone of a syllable, with its times and the durations of its five HMM states."""
 
     phone: str
@@ -168,7 +168,7 @@ class Syllable(Struct, frozen=True, gc=False, rename={"break_": "break"}):
 
 
 @dataclass(init=False, repr=False, eq=False, match_args=False)
-class Word(Struct, frozen=True, gc=False, cache_hash=True):
+class Word(Struct, frozen=True, gc=False):
     """A word of the spoken text, with its times."""
 
     text: str

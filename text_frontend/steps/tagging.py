@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from text_frontend.tagger.features import TaggedWord, tagged_word
+from text_frontend.tagger.features import MOST_READINGS, TaggedWord, tagged_word
 from text_frontend.tagger.model import Tags, bundled_tagger
 from text_frontend.token_sequence import TokenSequence
 
@@ -16,19 +16,17 @@ def tag_sequences(sequences: Sequence[TokenSequence]) -> None:
 
 def _set_probabilities(sequence: TokenSequence, words: list[TaggedWord], tags: Tags) -> None:
     columns = [tags.word_boundary, tags.phrase_boundary, tags.name]
-    readings = tags.readings
-    if len(readings) != len(sequence.simplified):  # a Latin word is one symbol
-        symbols: list[int] = []
+    symbols: Sequence[int] = range(len(sequence.simplified))
+    if len(tags.name) != len(symbols):  # a Latin word is one symbol
+        symbols = []
         for token, (word, _) in zip(sequence.tokens, words, strict=True):
             first = symbols[-1] + 1 if symbols else 0
             symbols += [first] * (token.end - token.start - len(word))
             symbols += range(first, first + len(word))
         columns = [[column[symbol] for symbol in symbols] for column in columns]
-        readings = [readings[symbol] for symbol in symbols]
     sequence.word_boundary, sequence.phrase_boundary, sequence.in_name = columns
     vocabulary = bundled_tagger().vocabulary
     for match in vocabulary.polyphone_pattern.finditer(sequence.simplified):
-        options = vocabulary.candidates(match[0])
-        sequence.reading_odds[match.start()] = dict(
-            zip(options, readings[match.start()], strict=False)
-        )
+        options, first = vocabulary.candidates(match[0]), MOST_READINGS * symbols[match.start()]
+        odds = tags.readings[first : first + len(options)]
+        sequence.reading_odds[match.start()] = dict(zip(options, odds, strict=True))

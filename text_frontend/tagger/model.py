@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from array import array
 from collections.abc import Iterator, Sequence
 from functools import cache
 from operator import itemgetter
@@ -32,8 +33,8 @@ class Tags(NamedTuple):
     """That a prosodic phrase ends after it."""
     name: list[float]
     """That it is part of a person's name."""
-    readings: list[list[float]]
-    """Of each of its `Vocabulary.candidates`."""
+    readings: "array[float]"
+    """Of each of its `Vocabulary.candidates`, in `MOST_READINGS` places."""
 
 
 class Tagger:
@@ -66,11 +67,14 @@ class Tagger:
             for start in range(0, len(sentence), _WINDOW)
         ]
         outputs = [self._session.run({"features": rows}) for _, rows, _ in windows]
-        found = [Tags([], [], [], []) for _ in texts]
+        found = [Tags([], [], [], array("f")) for _ in texts]
         for (index, _, own), (boundaries, readings) in zip(windows, outputs, strict=True):
-            columns = *boundaries[own].T.tolist(), readings[own].tolist()
-            for column, values in zip(found[index], columns, strict=True):
+            word, phrase, name, odds = found[index]
+            for column, values in zip(
+                (word, phrase, name), boundaries[own].T.tolist(), strict=True
+            ):
                 column += values
+            odds.frombytes(readings[own].tobytes())
         return found
 
     def _window(

@@ -1,4 +1,4 @@
-"""Feature extraction: the linguistic features of a whole batch, as one table of codes."""
+"""Feature extraction: the linguistic features of a whole batch, in the stacks that graphs take."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
@@ -9,24 +9,24 @@ import numpy as np
 
 from text_frontend.punctuation import kind_of
 from tts_prosody_plugin.arrays import Float32s, Indices
-from tts_prosody_plugin.batch import Batch
+from tts_prosody_plugin.batch import Batch, Table
 from tts_prosody_plugin.contexts import schema
 from tts_prosody_plugin.contexts.blocks import BLOCKS, Block, RunText
 from tts_prosody_plugin.contexts.boundaries import boundary_probabilities
 from tts_prosody_plugin.contexts.packing import Codes, Packed, side_by_side, with_neighbours
 from tts_prosody_plugin.contexts.run_splitting import runs
-from tts_prosody_plugin.contexts.stacking import GAP, Stack, apart, together, with_gaps
+from tts_prosody_plugin.contexts.stacking import GAP, STACKED_SYLLABLES, Stack, grouped, with_gaps
 from tts_prosody_plugin.contexts.unit_features import phone_row
 from tts_prosody_plugin.errors import ProsodyError
-from tts_prosody_plugin.plan import Plan
+from tts_prosody_plugin.plan import Plan, Syllable
 
 Call = tuple[Stack, Float32s]
 """Some runs, and their rows of features."""
-_COLUMNS = [name for block in BLOCKS for name in block.features]
+_MOST_KEPT = 100_000  # syllables
 
 
 class Context:
-    """The linguistic features of a batch, which must have a syllable. Each is found once.
+    """The linguistic features of a batch, which must have a syllable.
 
     Attributes:
         runs: The text of each run.
@@ -36,11 +36,10 @@ class Context:
     def __init__(self, batch: Batch) -> None:
         self._syllables, self._phones = batch.syllables, batch.phones
         self._phone_counts, self._phone_edges = batch.phone_counts, batch.phone_edges
+        self.syllable_count, self.phone_count = len(batch.syllables), len(batch.phones)
         self.runs = list(_run_texts(batch))
         self.fused: list[Float32s] | None = None
-        self._stacks = together([run.where for run in self.runs])
-        self._table = np.empty((self._stacks[-1].rows.stop, len(_COLUMNS)), np.int16)
-        self._sources: dict[str, object] = {}
+        self._groups = [_Group(runs) for runs in grouped(self.runs, STACKED_SYLLABLES)]
 
     @staticmethod
     def of(batch: Batch) -> "Context":
@@ -49,40 +48,48 @@ class Context:
         batch.context = context
         return context
 
-    def syllable_calls(self, names: tuple[str, ...], stacked: bool) -> Iterator[Call]:
-        """The named features of the syllables, for a graph that takes runs `stacked` or apart."""
+    def syllable_calls(self, names: tuple[str, ...]) -> Iterator[Call]:
+        """The named features of the syllables, in stacks."""
         columns, blocks = _locate(names, of_phones=False)
-        table = self._filled(blocks)
-        for stack in self._stacks if stacked else apart([run.where for run in self.runs]):
-            yield stack, table[stack.rows].take(columns, axis=1).astype(np.float32)
+        for group in self._groups:
+            table = group.table(blocks, self._syllables)
+            yield group.stack, table.take(columns, axis=1).astype(np.float32)
 
-    def phone_calls(self, names: tuple[str, ...], stacked: bool) -> Iterator[Call]:
+    def phone_calls(self, names: tuple[str, ...]) -> Iterator[Call]:
         """Likewise of the phones, each of which has its syllable's features too."""
-        of_syllables = tuple([name for name in names if name not in schema.PHONE_FEATURES])
-        columns, blocks = _locate(of_syllables, of_phones=True)
-        edges, counts = self._phone_edges, []
-        phones = [slice(edges[run.where.start], edges[run.where.stop]) for run in self.runs]
-        for run in self.runs:
-            counts += self._phone_counts[run.where] + [1] * GAP
-        inherited = self._filled(blocks).take(columns, axis=1).repeat(counts, axis=0)
-        own = with_gaps(map(self._phone_rows, phones), len(schema.PHONE_FEATURES))
-        table, order = np.concatenate((own, inherited), axis=1), _order(names, of_syllables)
-        for stack in together(phones) if stacked else apart(phones):
-            yield stack, table[stack.rows].take(order, axis=1).astype(np.float32)
+        (columns, blocks), edges = _locate(names, of_phones=True), self._phone_edges
+        for group in self._groups:
+            phones, counts = [], []
+            for run in group.runs:
+                phones.append(slice(edges[run.where.start], edges[run.where.stop]))
+                counts += self._phone_counts[run.where] + [1] * GAP
+            own = with_gaps(map(self._phone_rows, phones), len(schema.PHONE_FEATURES))
+            inherited = group.table(blocks, self._syllables).repeat(counts, axis=0)
+            table = np.concatenate((own, inherited), axis=1)
+            yield Stack.of(phones), table.take(columns, axis=1).astype(np.float32)
 
     def _phone_rows(self, where: slice) -> Packed:
         rows = list(map(phone_row, self._phones["phone"][where]))
         return side_by_side(*with_neighbours(rows, *schema.WINDOW, bytes(len(rows[0]))))
 
-    def _filled(self, blocks: Sequence[tuple[Block, slice]]) -> Codes:
-        """The table, with these blocks of columns up to date."""
-        syllables = self._syllables
-        for (names, find, field), columns in blocks:
-            if self._sources.get(field) is not syllables[field]:
+
+class _Group:
+    """Runs that are stacked. Their features are kept for the next graph, but for a novel's."""
+
+    def __init__(self, runs: list[RunText]) -> None:
+        self.runs, self.stack = runs, Stack.of([run.where for run in runs])
+        self._found: dict[str, tuple[Sequence[object], Codes]] = {}
+
+    def table(self, blocks: Sequence[Block], syllables: Table[Syllable]) -> Codes:
+        """These blocks of features, side by side. [rows, features]"""
+        found, parts = self._found if len(syllables) <= _MOST_KEPT else {}, []
+        for names, find, field in blocks:
+            source = syllables[field][self.stack.units]
+            if field not in found or found[field][0] != source:
                 rows = [find(run, syllables) for run in self.runs]
-                self._table[:, columns] = with_gaps(rows, len(names))
-                self._sources[field] = syllables[field]
-        return self._table
+                found[field] = source, with_gaps(rows, len(names))
+            parts.append(found[field][1])
+        return np.concatenate(parts, axis=1)
 
 
 def _run_texts(batch: Batch) -> Iterator[RunText]:
@@ -122,32 +129,23 @@ def phone_features(plans: Plan | Sequence[Plan], names: Sequence[str]) -> Float3
 def _features(
     plans: Plan | Sequence[Plan],
     names: Sequence[str],
-    extract: Callable[[Context, tuple[str, ...], bool], Iterator[Call]],
+    extract: Callable[[Context, tuple[str, ...]], Iterator[Call]],
 ) -> Float32s:
     batch = Batch([plans] if isinstance(plans, Plan) else plans)
     if not batch.syllables:
         return np.zeros((0, len(names)), np.float32)
-    calls = extract(Context(batch), tuple(names), True)
+    calls = extract(Context(batch), tuple(names))
     return np.concatenate([features[stack.places] for stack, features in calls])
 
 
 @lru_cache(maxsize=256)
-def _locate(names: tuple[str, ...], of_phones: bool) -> tuple[Indices, list[tuple[Block, slice]]]:
-    """The named features' columns, and the blocks that hold them, each with its own columns."""
-    if unknown := [name for name in names if name not in _COLUMNS]:
+def _locate(names: tuple[str, ...], of_phones: bool) -> tuple[Indices, list[Block]]:
+    """The named features' columns, with a phone's own first, and the blocks that hold them."""
+    blocks = [block for block in BLOCKS if set(block.features) & set(names)] or [BLOCKS[0]]
+    known = [*schema.PHONE_FEATURES * of_phones, *(n for block in blocks for n in block.features)]
+    if unknown := [name for name in names if name not in known]:
         raise ProsodyError(
             f"'{unknown[0]}' is not a feature of Mandarin {'phones' if of_phones else 'syllables'}:"
             " the voice is for HTS labels, or needs a newer release"
         )
-    blocks = [
-        (block, slice(first := _COLUMNS.index(block.features[0]), first + len(block.features)))
-        for block in BLOCKS
-        if set(block.features) & set(names)
-    ]
-    return np.array([_COLUMNS.index(name) for name in names], np.intp), blocks
-
-
-@lru_cache(maxsize=256)
-def _order(names: tuple[str, ...], of_syllables: tuple[str, ...]) -> Indices:
-    """Where the named features are, among a phone's own and those that it has of its syllable."""
-    return np.array(list(map((*schema.PHONE_FEATURES, *of_syllables).index, names)), np.intp)
+    return np.array([known.index(name) for name in names], np.intp), blocks

@@ -5,7 +5,7 @@ from math import isfinite
 
 import numpy as np
 
-from tts_prosody_plugin.arrays import Float32s, Floats
+from tts_prosody_plugin.arrays import Float32s, Floats, Indices
 from tts_prosody_plugin.contexts import Context
 from tts_prosody_plugin.contexts.stacking import GAP
 from tts_prosody_plugin.contour import ORDER
@@ -64,17 +64,39 @@ def run_graph(
     voice: LoadedVoice, part: str, context: Context, posterior: Float32s | None = None
 ) -> list[Float32s]:
     """Extract the features that the graph `part` takes, and run it. Outputs are [units, ...]."""
-    if posterior is not None and len(posterior) != context.runs[-1].where.stop:
+    if posterior is not None and len(posterior) != context.syllable_count:
         raise ProsodyError(f"the posteriors of {part} need a row for each syllable")
     extract = context.phone_calls if part == "phones" else context.syllable_calls
-    pieces, states = [], None
-    for stack, features in extract(voice.features(part), voice.keeps_apart(part, GAP)):
+    whole: list[Float32s] = []
+    for (units, places), features in extract(voice.features(part)):
+        states = None
         if posterior is not None:
             states = np.zeros((len(features), *posterior.shape[1:]), np.float32)
-            states[stack.places] = posterior[stack.units]
+            states[places] = posterior[units]
+        outputs = _run_stack(voice, part, features, states, places)
+        count = context.phone_count if part == "phones" else context.syllable_count
+        if len(places) == count:
+            return outputs
+        whole = whole or [np.empty((count, *output.shape[1:]), np.float32) for output in outputs]
+        for target, output in zip(whole, outputs, strict=True):
+            target[units] = output
+    return whole
+
+
+def _run_stack(
+    voice: LoadedVoice, part: str, features: Float32s, states: Float32s | None, places: Indices
+) -> list[Float32s]:
+    """The outputs at `places`. A graph that does not keep runs apart takes each alone."""
+    if voice.keeps_apart(part, GAP):
         outputs = run_checked(voice, part, features, _OUTPUTS[part], states)
-        pieces.append([output.take(stack.places, axis=0) for output in outputs])
-    return pieces[0] if len(pieces) == 1 else list(map(np.concatenate, zip(*pieces, strict=True)))
+        return [output.take(places, axis=0) for output in outputs]
+    pieces = [
+        run_checked(
+            voice, part, features[run], _OUTPUTS[part], None if states is None else states[run]
+        )
+        for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
+    ]
+    return list(map(np.concatenate, zip(*pieces, strict=True)))
 
 
 def run_checked(

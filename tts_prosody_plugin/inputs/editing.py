@@ -56,24 +56,25 @@ def with_pause_controls(plan: Plan, pauses: Mapping[int, Control]) -> Plan:
     return replace(plan, controls=(*(c for c in kept if c != Control(c.span)), *pauses.values()))
 
 
-def paused_syllables(plan: Plan, timing: Timing = _NATURAL) -> set[int]:
-    """The indices of the syllables that a pause follows, by break, control or `timing.pauses`."""
-    fixed = {silence - 1 for silence, seconds in fixed_silences(plan, timing).items() if seconds}
-    return {i for i, s in enumerate(plan.syllables) if s.break_ in PAUSING_BREAKS or i in fixed}
+def fixed_pauses(plan: Plan, timing: Timing = _NATURAL) -> set[int]:
+    """The indices of the syllables after which a control or `timing.pauses` puts a pause."""
+    return {silence - 1 for silence, seconds in fixed_silences(plan, timing).items() if seconds}
 
 
-def with_sandhi(plan: Plan, timing: Timing = _NATURAL) -> Plan:
+def with_sandhi(plan: Plan) -> Plan:
     """Apply tone sandhi afresh to the lexical tones, never across a pause."""
-    pauses = paused_syllables(plan, timing)
-    spoken = (
-        s.pinyin
-        for word in apply_sandhi(tuple(_frontend_words(plan)), pauses)
-        for s in word.syllables
-    )
+    pauses = {index for index, s in enumerate(plan.syllables) if s.break_ in PAUSING_BREAKS}
+    spoken = spoken_readings(plan, pauses | fixed_pauses(plan))
     return plan.with_syllables(
         s if pinyin == s.pinyin else replace(s, pinyin=pinyin, derived_pinyin=pinyin)
         for s, pinyin in zip(plan.syllables, spoken, strict=True)
     )
+
+
+def spoken_readings(plan: Plan, pauses: set[int]) -> Iterator[str | None]:
+    """Each syllable's reading after sandhi, given the indices of those that a pause follows."""
+    words = apply_sandhi(tuple(_frontend_words(plan)), pauses)
+    return (syllable.pinyin for word in words for syllable in word.syllables)
 
 
 def _requested_levels(plan: Plan, controls: tuple[Control, ...]) -> dict[int, int]:

@@ -5,8 +5,9 @@ from itertools import compress, count
 import numpy as np
 
 from tts_prosody_plugin.arrays import Floats
-from tts_prosody_plugin.batch import Batch, checked_breaks
+from tts_prosody_plugin.batch import CHUNK, Batch, checked_breaks
 from tts_prosody_plugin.contexts import Context
+from tts_prosody_plugin.contexts.stacking import grouped
 from tts_prosody_plugin.contour import fit_range, in_range, join_pitch, median_f0
 from tts_prosody_plugin.english.accents import accent_words
 from tts_prosody_plugin.english.rhythm import time_syllables
@@ -56,16 +57,20 @@ def _set_values(batch: Batch, values: Floats, settings: Settings) -> None:
             accent_words(plan, english, pitch[where], energy[where])
     if settings.intonation:
         apply_rules(batch, settings.intonation, duration, pitch, energy)
-    seconds = duration.tolist()
-    for index, (length, phones) in enumerate(zip(seconds, batch.phone_counts, strict=True)):
-        if not phones * _SHORTEST_PHONE <= length <= LONGEST or length < SHORTEST:
-            shortest = max(phones * _SHORTEST_PHONE, SHORTEST)
-            duration[index] = seconds[index] = max(min(length, LONGEST), shortest)
-    if settings.intonation is not None:
-        _join(batch, pitch, seconds, pauses)
-    if not in_range(pitch):
-        for sentence in Context.of(batch).runs:
-            pitch[sentence.where] = fit_range(pitch[sentence.where])
+    for runs in grouped(
+        Context.of(batch).runs, CHUNK
+    ):  # which bounds the memory that a novel takes
+        section = slice(runs[0].where.start, runs[-1].where.stop)
+        seconds = _limited_durations(duration[section].tolist(), batch.phone_counts[section])
+        duration[section] = seconds
+        if settings.intonation is not None:
+            frames, joined = _voicing(batch, section, seconds, pauses[section])
+            for sentence in runs[:-1]:
+                joined[sentence.where.stop - 1 - section.start] = False
+            pitch[section] = join_pitch(pitch[section], frames, joined)
+        if not in_range(pitch[section]):
+            for sentence in runs:
+                pitch[sentence.where] = fit_range(pitch[sentence.where])
     values *= _STEPS
     np.rint(values, out=values)
     values /= _STEPS
@@ -84,16 +89,27 @@ def _limited_pauses(batch: Batch, predicted: Floats, settings: Settings) -> list
     return pauses
 
 
-def _join(batch: Batch, pitch: Floats, durations: list[Seconds], pauses: list[Seconds]) -> None:
-    """Make contours [syllables, 4] meet, in place, wherever voicing runs on within a run."""
-    voiceless, edges = batch.voiceless, batch.phone_edges
+def _limited_durations(predicted: list[Seconds], phone_counts: list[int]) -> list[Seconds]:
+    """Hold each syllable's duration within its bounds, and round it."""
+    durations = []
+    for seconds, phones in zip(predicted, phone_counts, strict=True):
+        if seconds > LONGEST or seconds < SHORTEST or seconds < phones * _SHORTEST_PHONE:
+            seconds = max(min(seconds, LONGEST), SHORTEST, phones * _SHORTEST_PHONE)
+        durations.append(round(seconds * 1e4) / 1e4)
+    return durations
+
+
+def _voicing(
+    batch: Batch, section: slice, durations: list[Seconds], pauses: list[Seconds]
+) -> tuple[list[int], list[bool]]:
+    """Roughly each syllable's voiced frames, and whether its voicing runs on into the next."""
+    voiceless, edges = batch.voiceless, batch.phone_edges[section.start : section.stop + 1]
     first = [voiceless[edge] for edge in edges[:-1]]
     last = [voiceless[edge - 1] for edge in edges[1:]]
     frames = [
-        round(round(seconds * 1e4) / 1e4 * (_VOICED_SHARE if a or z else 1) * FRAMES_PER_SECOND)
+        round(seconds * (_VOICED_SHARE if a or z else 1) * FRAMES_PER_SECOND)
         for seconds, a, z in zip(durations, first, last, strict=True)
     ]
-    joined = [not (z or pause or a) for z, pause, a in zip(last, pauses, first[1:], strict=False)]
-    for sentence in Context.of(batch).runs[:-1]:
-        joined[sentence.where.stop - 1] = False
-    pitch[:] = join_pitch(pitch, frames, joined)
+    return frames, [
+        not (z or pause or a) for z, pause, a in zip(last, pauses, first[1:], strict=False)
+    ]

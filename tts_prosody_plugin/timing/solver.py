@@ -50,8 +50,9 @@ class BoundedDurations:
         holds only the side that overshoots more, as the other may yet come back within bounds.
         """
         means, variances, lengths = self.means, self.variances, np.empty(len(self.means))
+        unclamped = None
         while (elasticity := _sum(variances)) > 0:
-            unclamped = variances * ((total - _sum(means)) / elasticity)
+            unclamped = np.multiply(variances, (total - _sum(means)) / elasticity, out=unclamped)
             unclamped += means
             excess = _sum(self._clamp(unclamped, lengths)) - total
             if abs(excess) < 1e-7:

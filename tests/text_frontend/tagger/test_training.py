@@ -64,5 +64,7 @@ def test_the_graph_computes_what_the_student_learnt(tmp_path):
     tags = Tagger(tmp_path).tag(example.words)
     expected = student.tags(student.encode([example]))[0].sigmoid().detach().numpy()
     assert np.transpose(tags[:3]) == pytest.approx(expected, abs=0.01)
-    chosen = [vocabulary.candidates("还")[np.argmax(tags.readings[at])] for at in (1, 4)]
+    chosen = [
+        vocabulary.candidates("还")[np.argmax(tags.readings[4 * at : 4 * at + 4])] for at in (1, 4)
+    ]
     assert chosen == ["huan2", "hai2"]
