@@ -1,5 +1,6 @@
 """The `tts-prosody` command. Each subcommand is `command` in the module of its name."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -31,6 +32,8 @@ COMMANDS = (
     "voices",
     "plugins",
 )
+_COLLECTION_THRESHOLD = 200_000
+"""Plans hold no cycles, so frequent garbage collections would find nothing."""
 _UNHANDLED = (signal.default_int_handler, signal.SIG_DFL)
 
 
@@ -83,7 +86,8 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _run(arguments: list[str] | None) -> int:
     """Run a command, and turn any failure that users can cause into one line."""
-    from text_frontend import TextError  # slow to import
+    gc.set_threshold(_COLLECTION_THRESHOLD)  # before the slow imports
+    from text_frontend import TextError
     from tts_prosody_plugin.cli.console import is_closed_pipe, tolerate_any_console
 
     tolerate_any_console()
@@ -113,7 +117,8 @@ def _run(arguments: list[str] | None) -> int:
 
 def prepare_process() -> None:
     """Set up the interpreter for a command, or for one of its workers."""
-    gc.set_threshold(200_000)  # plans hold no cycles, so frequent collections find nothing
+    gc.set_threshold(_COLLECTION_THRESHOLD)
+    atexit.register(gc.freeze)  # a last collection would walk every dictionary
     warnings.showwarning = _show_warning
 
 

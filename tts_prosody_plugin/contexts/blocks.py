@@ -2,23 +2,23 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
-from itertools import accumulate, chain, pairwise, repeat
-from operator import eq
+from functools import lru_cache, partial
+from itertools import accumulate, pairwise, repeat
+from operator import eq, mul
 from typing import NamedTuple
 
 from text_frontend.punctuation import KINDS, PAUSING
 from tts_prosody_plugin.batch import Table, checked_breaks
 from tts_prosody_plugin.contexts import schema
 from tts_prosody_plugin.contexts.packing import (
+    GAP,
     Column,
     Packed,
+    column,
+    pack,
     packer,
     positions,
-    repeated,
-    side_by_side,
     unit_lengths,
-    with_neighbours,
 )
 from tts_prosody_plugin.contexts.prosodic_words import LexicalWord, joinings
 from tts_prosody_plugin.contexts.schema import category_index
@@ -30,10 +30,11 @@ from tts_prosody_plugin.contexts.unit_features import (
 )
 from tts_prosody_plugin.plan import BREAKS, Syllable
 
-_MARKS = {kind: packer(1)(index) for index, kind in enumerate(KINDS)}
-_BREAKS = {name: packer(1)(index) for index, name in enumerate(BREAKS)}
+_MARKS = {kind: index for index, kind in enumerate(KINDS)}
+_BREAKS = {name: index for index, name in enumerate(BREAKS)}
 _TONE_COUNT = len(schema.CATEGORIES["tone"])
-_GRADES = schema.BOUNDARY_GRADES[1:]
+_grade = partial(bisect_right, schema.BOUNDARY_GRADES[1:])
+_IN_WORD = ("word_position", "juncture", "joining")
 _UNIT_ENDS = [frozenset(BREAKS[BREAKS.index(weakest) :]) for weakest in ("B2-1", "B3", "B2-2")]
 """The breaks that end a prosodic word, a phrase and a minor phrase."""
 
@@ -61,14 +62,15 @@ class RunText(NamedTuple):
 class Block(NamedTuple):
     """Features that are found together."""
 
-    features: tuple[str, ...]
-    find: Callable[[RunText, Table[Syllable]], Packed]
+    columns: tuple[Column, ...]
+    find: Callable[[RunText, Table[Syllable]], tuple[Packed, ...]]
+    """Gives a run's rows of each column."""
     field: str
     """The field of the syllables whose change makes it stale."""
 
 
-def _sounds(run: RunText, syllables: Table[Syllable]) -> Packed:
-    """The sounds of each syllable and its neighbours. English stress becomes a tone."""
+def _sounds(run: RunText, syllables: Table[Syllable]) -> tuple[Packed, ...]:
+    """The sounds of each syllable, and its pairs of tones. English stress becomes a tone."""
     where = run.where
     spoken, kinds = syllables["pinyin"][where], syllables["kind"][where]
     letters: Iterable[str] = repeat("")
@@ -81,41 +83,39 @@ def _sounds(run: RunText, syllables: Table[Syllable]) -> Packed:
         *map(phonetic_row, phones, spoken, lexical, kinds, letters), strict=True
     )
     pairs = [first * _TONE_COUNT + second for first, second in pairwise((0, *tones, 0))]
-    window = with_neighbours(shared, *schema.WINDOW, bytes(len(shared[0])))
-    return side_by_side(*window, own, map(packer(2), pairs, pairs[1:]))
+    return b"".join(shared), b"".join(own), pack(pairs[:-1]), pack(pairs[1:])
 
 
-def _text(run: RunText, syllables: Table[Syllable]) -> Packed:
+def _text(run: RunText, syllables: Table[Syllable]) -> tuple[Packed, ...]:
     """The words and punctuation around each syllable, its place among them, and its boundaries."""
     texts, marks = syllables["text"][run.where], [*run.marks[:-1], run.last_mark]
-    around = list(map(_MARKS.__getitem__, ["period", *marks, "none"]))
-    return side_by_side(
+    return (
         *_in_words(run, syllables["kind"][run.where]),
-        *(around, around[1:], around[2:]),
+        pack(map(_MARKS.__getitem__, marks)),
         *_in_clauses(marks),
-        positions([len(marks)]),
-        map(
-            packer(3),
-            map(eq, texts, [None, *texts]),
-            map(bisect_right, repeat(_GRADES), run.word_boundaries),
-            map(bisect_right, repeat(_GRADES), run.phrase_boundaries),
-        ),
+        positions(len(marks)),
+        pack(map(eq, texts, [None, *texts])),
+        pack(map(_grade, run.word_boundaries)),
+        pack(map(_grade, run.phrase_boundaries)),
     )
 
 
-def _in_words(run: RunText, kinds: Sequence[str]) -> tuple[Column, Column]:
+def _in_words(run: RunText, kinds: Sequence[str]) -> tuple[Packed, Packed]:
     """The window of words about each syllable, and its place in its own."""
     texts, tags, lengths = run.word_texts, run.word_tags, run.word_lengths
-    rows = list(map(word_row, texts, tags, lengths))
-    window = with_neighbours(rows, *schema.WORD_WINDOW, bytes(len(rows[0])))
+    (before, after), size = schema.WORD_WINDOW, 2 * len(schema.WORD)
+    rows = b"".join(
+        [bytes(before * size), *map(word_row, texts, tags, lengths), bytes(after * size)]
+    )
+    reach = (before + 1 + after) * size
+    windows = [rows[first : first + reach] for first in range(0, len(texts) * size, size)]
     edges = list(accumulate(lengths, initial=0))
     pauses = [run.marks[end - 1] in PAUSING for end in edges[1:]]
-    spelt = [kinds[first] == "letter" for first in edges[:-1]]
-    after = joinings(list(map(LexicalWord, texts, map(coarse_pos, tags), lengths, pauses, spelt)))
-    return (
-        repeated(map(b"".join, zip(*window, strict=True)), lengths),
-        chain.from_iterable(map(_places_in_word, lengths, after)),
+    spelt = (
+        [kinds[first] == "letter" for first in edges[:-1]] if "letter" in kinds else repeat(False)
     )
+    joined = joinings(list(map(LexicalWord, texts, map(coarse_pos, tags), lengths, pauses, spelt)))
+    return b"".join(map(mul, windows, lengths)), b"".join(map(_places_in_word, lengths, joined))
 
 
 @lru_cache(maxsize=256)
@@ -126,51 +126,62 @@ def junctures(length: int) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=256)
-def _places_in_word(length: int, joining: str) -> list[Packed]:
+def _places_in_word(length: int, joining: str) -> Packed:
     """A word folds into feet of two syllables from the left, the last taking any that is over."""
     places = ["first", *["middle"] * (length - 2), "last"] if length > 1 else ["single"]
     feet = ["fold" if cut % 2 == 0 and length - cut >= 2 else "inside" for cut in range(1, length)]
     named = zip(places, junctures(length), [*feet, joining], strict=True)
-    return [
+    return b"".join(
         packer(5)(*map(category_index, _IN_WORD, values), before, length - 1 - before)
         for before, values in enumerate(named)
-    ]
+    )
 
 
-def _in_clauses(marks: list[str]) -> tuple[Column, Column]:
+def _in_clauses(marks: list[str]) -> tuple[Packed, Packed]:
     """Each syllable's place in its clause; that clause's mark, and its neighbours' lengths."""
     lengths = unit_lengths(map(PAUSING.__contains__, marks))
-    closing = [KINDS.index(marks[end - 1]) for end in accumulate(lengths)]
+    closing = [_MARKS[marks[end - 1]] for end in accumulate(lengths)]
     rows = map(packer(3), closing, [0, *lengths], [*lengths[1:], 0])
-    return positions(lengths), repeated(rows, lengths)
+    return b"".join(map(positions, lengths)), b"".join(map(mul, rows, lengths))
 
 
-def _breaks(run: RunText, syllables: Table[Syllable]) -> Packed:
-    """The breaks around each syllable, and its place in the units that they close."""
+def _breaks(run: RunText, syllables: Table[Syllable]) -> tuple[Packed, ...]:
+    """The break after each syllable, and its place in the units that they close."""
     breaks = checked_breaks(syllables["break_"][run.where])
-    window = with_neighbours(list(map(_BREAKS.__getitem__, breaks)), 2, 1, _BREAKS["B4"])
-    places = (positions(unit_lengths(map(ends.__contains__, breaks))) for ends in _UNIT_ENDS)
-    return side_by_side(*window, *places)
+    units = [unit_lengths(map(ends.__contains__, breaks)) for ends in _UNIT_ENDS]
+    places = [b"".join(map(positions, lengths)) for lengths in units]
+    return pack(map(_BREAKS.__getitem__, breaks)), *places
 
 
-_IN_WORD = ("word_position", "juncture", "joining")
+def _places(unit: str) -> Column:
+    return column((f"from_{unit}_start", f"to_{unit}_end", f"{unit}_length"))
+
+
+_SOUND_COLUMNS = (
+    column(schema.SOUND_FEATURES, *schema.WINDOW),
+    column(tuple(schema.OWN_PHONETIC)),
+    column(["tone_pair_before"]),
+    column(["tone_pair_after"]),
+)
+_TEXT_COLUMNS = (
+    column(schema.WORD_FEATURES),
+    column((*_IN_WORD, "from_word_start", "to_word_end")),
+    column(
+        ("prev_punctuation", "punctuation", "next_punctuation"),
+        *schema.WINDOW,
+        gap=[_MARKS["none"]] * (GAP - 1) + [_MARKS["period"]],
+    ),
+    _places("clause"),
+    column(("clause_punctuation", "prev_clause_length", "next_clause_length")),
+    _places("sentence"),
+    *(column([name]) for name in ("repeats", *schema.BOUNDARY_FEATURES)),
+)
+_BREAK_COLUMNS = (
+    column(("prev2_break", "prev_break", "break", "next_break"), 2, 1, [_BREAKS["B4"]] * GAP),
+    *map(_places, ("prosodic_word", "phrase", "minor_phrase")),
+)
 BLOCKS = (
-    Block(
-        (*schema.SOUND_FEATURES, *schema.OWN_PHONETIC, "tone_pair_before", "tone_pair_after"),
-        _sounds,
-        "pinyin",
-    ),
-    Block(
-        (
-            *(*schema.WORD_FEATURES, *_IN_WORD, "from_word_start", "to_word_end"),
-            *("prev_punctuation", "punctuation", "next_punctuation"),
-            *("from_clause_start", "to_clause_end", "clause_length"),
-            *("clause_punctuation", "prev_clause_length", "next_clause_length"),
-            *("from_sentence_start", "to_sentence_end", "sentence_length"),
-            *("repeats", *schema.BOUNDARY_FEATURES),
-        ),
-        _text,
-        "word",
-    ),
-    Block(schema.BREAK_FEATURES, _breaks, "break_"),
+    Block(_SOUND_COLUMNS, _sounds, "pinyin"),
+    Block(_TEXT_COLUMNS, _text, "word"),
+    Block(_BREAK_COLUMNS, _breaks, "break_"),
 )

@@ -1,48 +1,48 @@
-"""Feature tables put together from packed bytes.
+"""Columns of features as packed bytes, from which one lookup takes a graph's whole input.
 
-A sentence has so few rows that joining bytes is several times quicker than indexing arrays.
+A sentence has so few rows that joining bytes is several times quicker than filling arrays.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import chain, repeat
 from struct import Struct
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-Codes = NDArray[np.int16]
 Packed = bytes
 """Codes of 16 bits, end to end."""
-Column = Iterable[Packed]
-"""For each unit, the codes of one feature or of several."""
+GAP = 4
+"""Rows after each run, which hold -1 for a graph: as far as the bundled networks see."""
+
+
+class Column(NamedTuple):
+    """Some codes for each syllable or phone, and the features that are read from them."""
+
+    features: Mapping[str, int]
+    """Each one's offset from the unit's first code. A neighbour's lies in another row."""
+    width: int
+    gap: Packed
+    """The rows between runs, which stand for the neighbours beyond their edges."""
+
+
+def column(
+    names: Sequence[str], before: int = 0, after: int = 0, gap: Sequence[int] = ()
+) -> Column:
+    """Describe a column, given its features and those of so many neighbours, from first to last."""
+    width = len(names) // (before + 1 + after)
+    offsets = {name: index - before * width for index, name in enumerate(names)}
+    return Column(offsets, width, pack(gap or [0] * (GAP * width)))
 
 
 @cache
-def packer(width: int) -> Callable[..., Packed]:
+def packer(count: int) -> Callable[..., Packed]:
     """The function that packs this many codes."""
-    return Struct(f"{width}h").pack
+    return Struct(f"{count}h").pack
 
 
-def unpack(pieces: Iterable[Packed], width: int) -> Codes:
-    """Make an array of rows. [units, width]"""
-    return np.frombuffer(b"".join(pieces), np.int16).reshape(-1, width)
-
-
-def side_by_side(*columns: Column) -> Packed:
-    """The rows that some columns make."""
-    return b"".join(chain.from_iterable(zip(*columns, strict=False)))
-
-
-def with_neighbours(rows: Sequence[Packed], before: int, after: int, edge: Packed) -> list[Column]:
-    """A column for each place in a window about the unit. `edge` stands for those beyond an end."""
-    padded = [edge] * before + list(rows) + [edge] * after
-    return [padded[first : first + len(rows)] for first in range(before + 1 + after)]
-
-
-def repeated(rows: Column, counts: Iterable[int]) -> Column:
-    """Give each of a unit's members that unit's row."""
-    return chain.from_iterable(map(repeat, rows, counts))
+def pack(codes: Iterable[int]) -> Packed:
+    """Pack any number of codes."""
+    listed = [*codes]
+    return packer(len(listed))(*listed)
 
 
 def unit_lengths(closes: Iterable[bool]) -> list[int]:
@@ -50,11 +50,7 @@ def unit_lengths(closes: Iterable[bool]) -> list[int]:
     return [len(others) + 1 for others in bytes(closes)[:-1].split(b"\1")]
 
 
-def positions(lengths: Iterable[int]) -> Column:
-    """For each member of consecutive units: those before it, those after it, and all of them."""
-    return chain.from_iterable(map(_positions, lengths))
-
-
 @lru_cache(maxsize=256)
-def _positions(length: int) -> list[Packed]:
-    return [packer(3)(before, length - 1 - before, length) for before in range(length)]
+def positions(length: int) -> Packed:
+    """For each member of a unit: those before it, those after it, and all of them."""
+    return b"".join([packer(3)(before, length - 1 - before, length) for before in range(length)])

@@ -1,16 +1,14 @@
 """Laying runs end to end, so that a graph takes many in one call."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from tts_prosody_plugin.arrays import Indices
 from tts_prosody_plugin.contexts.blocks import RunText
-from tts_prosody_plugin.contexts.packing import Codes, Packed, unpack
+from tts_prosody_plugin.contexts.packing import GAP
 
-GAP = 4
-"""Rows of -1 after each run: as far as the bundled networks see."""
 STACKED_SYLLABLES = 128
 """Roughly, in a call. More would not fit the processor's cache."""
 
@@ -22,6 +20,8 @@ class Stack(NamedTuple):
     """Their place among the batch's."""
     places: Indices
     """The row of each."""
+    size: int
+    """The number of rows. The last gap makes a lone run add up like any other."""
 
     @classmethod
     def of(cls, runs: list[slice]) -> "Stack":
@@ -30,7 +30,7 @@ class Stack(NamedTuple):
         for count, run in enumerate(runs):
             shift = GAP * count - runs[0].start
             places += range(run.start + shift, run.stop + shift)
-        return cls(slice(runs[0].start, runs[-1].stop), np.array(places))
+        return cls(slice(runs[0].start, runs[-1].stop), np.array(places), places[-1] + 1 + GAP)
 
 
 def grouped(runs: list[RunText], syllables: int) -> Iterator[list[RunText]]:
@@ -40,9 +40,3 @@ def grouped(runs: list[RunText], syllables: int) -> Iterator[list[RunText]]:
         if run.where.stop - runs[first].where.start >= syllables or stop == len(runs):
             yield runs[first:stop]
             first = stop
-
-
-def with_gaps(runs: Iterable[Packed], width: int) -> Codes:
-    """A table of the runs' rows. The last gap makes a lone run add up like any. [rows, width]"""
-    gap = b"\xff\xff" * (GAP * width)
-    return unpack([gap.join(runs), gap], width)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tts_prosody_plugin.arrays import Float32s, Floats, Indices
 from tts_prosody_plugin.contexts import Context
-from tts_prosody_plugin.contexts.stacking import GAP
+from tts_prosody_plugin.contexts.packing import GAP
 from tts_prosody_plugin.contour import ORDER
 from tts_prosody_plugin.errors import ProsodyError
 from tts_prosody_plugin.inference.voice import FUSED, STATE_QUANTITIES, LoadedVoice
@@ -68,7 +68,7 @@ def run_graph(
         raise ProsodyError(f"the posteriors of {part} need a row for each syllable")
     extract = context.phone_calls if part == "phones" else context.syllable_calls
     whole: list[Float32s] = []
-    for (units, places), features in extract(voice.features(part)):
+    for (units, places, _), features in extract(voice.features(part)):
         states = None
         if posterior is not None:
             states = np.zeros((len(features), *posterior.shape[1:]), np.float32)
