@@ -23,7 +23,7 @@ from tts_prosody_plugin.stages.analyze import analyze
 
 LONGEST_TEXT = 1_100_000
 """Characters in one plan."""
-_BATCH = 128
+_BATCH = 256
 """Texts that go through the stages together."""
 
 

@@ -23,7 +23,7 @@ from tts_prosody_plugin.plan import Plan
 
 LARGEST_INPUT = 4 * LONGEST_TEXT + 4
 """Bytes. No encoding that we read takes more than four for a character."""
-BATCH_LINES, BATCH_CHARACTERS = 128, 8000
+BATCH_LINES, BATCH_CHARACTERS = 256, 8000
 
 Line = str | TextError
 """A line, or the error that stands in for one that could not be read."""

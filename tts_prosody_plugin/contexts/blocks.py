@@ -26,7 +26,7 @@ from tts_prosody_plugin.contexts.unit_features import (
     coarse_pos,
     phonetic_row,
     tones_for_stress,
-    word_row,
+    word_rows,
 )
 from tts_prosody_plugin.plan import BREAKS, Syllable
 
@@ -104,9 +104,7 @@ def _in_words(run: RunText, kinds: Sequence[str]) -> tuple[Packed, Packed]:
     """The window of words about each syllable, and its place in its own."""
     texts, tags, lengths = run.word_texts, run.word_tags, run.word_lengths
     (before, after), size = schema.WORD_WINDOW, 2 * len(schema.WORD)
-    rows = b"".join(
-        [bytes(before * size), *map(word_row, texts, tags, lengths), bytes(after * size)]
-    )
+    rows = b"".join([bytes(before * size), *word_rows(texts, tags, lengths), bytes(after * size)])
     reach = (before + 1 + after) * size
     windows = [rows[first : first + reach] for first in range(0, len(texts) * size, size)]
     edges = list(accumulate(lengths, initial=0))

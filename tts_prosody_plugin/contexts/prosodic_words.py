@@ -84,7 +84,9 @@ def joinings(words: Sequence[LexicalWord]) -> list[str]:
     after = ["mark" if word.pauses else "" for word in words]
     first, last = list(range(len(words))), list(range(len(words)))  # true at a group's ends
     size = [word.length for word in words]
-    undecided = [i for i in range(len(words) - 1) if not after[i]]
+    # Each rule needs a monosyllable or a spelt word on one side.
+    light = [word.length == 1 or word.spelt or len(word.text) == 1 for word in words]
+    undecided = [i for i in range(len(words) - 1) if not after[i] and (light[i] or light[i + 1])]
     for name, joins in _JOINING_RULES.items():
         for i in undecided:
             if not after[i] and joins(words[i], words[i + 1], size[i], size[i + 1]):

@@ -11,6 +11,7 @@ from tts_prosody_plugin.errors import ProsodyError
 from tts_prosody_plugin.plan import Phone
 
 LONGEST_WORD = 8
+_NAMED_WORDS = {word: word for word in ("是", *categories.COMMON_WORDS.split())}
 _NASALS = ("M", "N", "NG")
 
 
@@ -94,9 +95,13 @@ def coarse_pos(tag: str) -> str:
     return categories.COARSE_POS[_known_tag(tag)]
 
 
-@lru_cache(maxsize=16384)
-def word_row(text: str, tag: str, length: int) -> Packed:
-    """Encode a word: the columns of `WORD`."""
+def word_rows(texts: list[str], tags: list[str], lengths: list[int]) -> Iterable[Packed]:
+    """Encode words: the columns of `WORD`."""
+    return map(_word_row, map(_NAMED_WORDS.get, texts), tags, lengths)
+
+
+@lru_cache(maxsize=4096)
+def _word_row(text: str | None, tag: str, length: int) -> Packed:
     tag = _known_tag(tag)
     coarse = "shi" if text == "是" else categories.COARSE_POS[tag]
     word_class = "content" if coarse in categories.CONTENT_POS else "function"

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import islice
-from operator import sub
+from itertools import islice, repeat
+from operator import mul, sub
 from struct import Struct
 from typing import Any
 from zlib import crc32
@@ -14,7 +14,14 @@ from msgspec import structs
 
 from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.controls import Timing
-from tts_prosody_plugin.plan import DerivedPlan, DerivedSyllable, Plan, Syllable, to_frames
+from tts_prosody_plugin.plan import (
+    FRAMES_PER_SECOND,
+    DerivedPlan,
+    DerivedSyllable,
+    Plan,
+    Syllable,
+    to_frames,
+)
 
 _KEPT = (
     *("break_", "given_level", "lexical", "forced"),
@@ -66,7 +73,7 @@ def without_points(edited: tuple[str, ...]) -> tuple[str, ...]:
 
 def f0_checksum(syllable: Syllable) -> int:
     """A checksum of the F0 points."""
-    return _f0_checksum(syllable.f0)
+    return _f0_checksums([syllable.f0])[0]
 
 
 def has_own_values(s: Syllable) -> bool:
@@ -115,8 +122,10 @@ def _opening(plan: Plan) -> float:
 
 def _derived(fields: Mapping[str, Sequence[Any]], statistics: list[int]) -> list[DerivedSyllable]:
     """The records of syllables, given their values of each field, and their phones' checksums."""
-    frames = map(to_frames, map(sub, fields["end"], fields["start"]))
-    f0 = map(_f0_checksum, fields["f0"])
+    frames = map(
+        round, map(mul, map(sub, fields["end"], fields["start"]), repeat(FRAMES_PER_SECOND))
+    )
+    f0 = _f0_checksums(fields["f0"])
     return list(
         map(
             DerivedSyllable,
@@ -154,8 +163,8 @@ def _weighted(sums: Iterable[float], counts: Iterable[int]) -> list[int]:
     return checksums
 
 
-def _f0_checksum(f0: Sequence[float]) -> int:
-    return crc32(_doubles(len(f0))(*f0)) >> 3
+def _f0_checksums(contours: Sequence[Sequence[float]]) -> list[int]:
+    return [crc32(_doubles(len(f0))(*f0)) >> 3 for f0 in contours]
 
 
 @lru_cache(maxsize=512)
