@@ -24,7 +24,7 @@ Deferred = Callable[[slice, Mapping[str, Sequence[Any]]], Iterable[Any]]
 """Gives a field's values for some rows as they are built, given the fields set before it."""
 Column = NDArray[Any] | Sequence[Any] | Deferred
 
-CHUNK = 10_000
+CHUNK = 20_000
 """Rows that are built at a time. In a longer table, equal values share one object."""
 _BREAKS = frozenset(BREAKS)
 _SYLLABLES, _WORDS = attrgetter("syllables"), attrgetter("words")
@@ -36,7 +36,8 @@ class Table(Generic[Unit]):
     def __init__(self, kind: type[Unit], rows: Iterable[Unit]) -> None:
         self._kind: type[Unit] = kind
         self._rows: list[Unit] = list(rows)
-        self._columns: dict[str, Any] = {}
+        self._is_short = len(self._rows) <= CHUNK
+        self._columns = self._transposed(self._rows) if self._is_short else {}
         self._shared: dict[str, dict[Any, Any]] = {}
         self.changed: dict[str, Column] = {}
 
@@ -63,9 +64,9 @@ class Table(Generic[Unit]):
         rows = self._rows[where]
         if not (rows and self.changed):
             return rows
-        old = zip(*map(astuple, rows), strict=True)
-        fields: dict[str, Any] = dict(zip(self._kind.__struct_fields__, old, strict=True))
-        convert = self._shared_values if len(self._rows) > CHUNK else _python_values
+        is_whole = self._is_short and len(rows) == len(self._rows)
+        fields = dict(self._columns) if is_whole else self._transposed(rows)
+        convert = _python_values if self._is_short else self._shared_values
         for field, column in self.changed.items():
             if isinstance(column, np.ndarray):
                 fields[field] = convert(column[where], field)
@@ -74,17 +75,25 @@ class Table(Generic[Unit]):
         return list(map(self._kind, *fields.values()))
 
     def build(self) -> list[Unit]:
-        """Build every row, from the last, freeing the old ones and the columns as it goes."""
+        """Build every row. A long table frees its old rows and its columns as it goes."""
+        if self._is_short:
+            return self.rows(slice(0, len(self._rows)))
         self._columns.clear()
         lists = [column for column in self.changed.values() if isinstance(column, list)]
         for start in reversed(range(0, len(self._rows), CHUNK)):
             where = slice(start, min(start + CHUNK, len(self._rows)))
             self._rows[where] = self.rows(where)
-            for column in lists if start else ():
+            for column in lists:
                 del column[start:]
         self.changed.clear()
         self._shared.clear()
         return self._rows
+
+    def _transposed(self, rows: list[Unit]) -> dict[str, Any]:
+        """Every column of some rows, which takes no longer than finding a few."""
+        return dict(
+            zip(self._kind.__struct_fields__, zip(*map(astuple, rows), strict=True), strict=False)
+        )
 
     def _shared_values(self, array: NDArray[Any], field: str) -> Sequence[Any]:
         """`_python_values`, with one object for each number, and for each row that recurs."""

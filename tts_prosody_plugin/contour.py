@@ -122,9 +122,10 @@ def f0_contours(
         half, at = (starts[left + 1] - ends[left] - slope) / 2, ORDER * (left + 1)
         blends[at - 2 : at + 2] = half, slope - slope_out, -half, slope - slope_in
     weights = np.concatenate((pitch, np.array(blends).reshape(-1, ORDER)), axis=1)
-    tenths = np.exp(np.concatenate(list(map(np.ndarray.dot, map(_drawing_basis, frames), weights))))
+    tenths = np.concatenate(list(map(np.ndarray.dot, map(_drawing_basis, frames), weights)))
+    np.exp(tenths, out=tenths)
     tenths *= 10
-    values = tuple(_HERTZ.take(np.rint(tenths).astype(np.intp), mode="clip").tolist())
+    values = tuple(_HERTZ.take(np.rint(tenths, out=tenths).astype(np.intp), mode="clip").tolist())
     return [values[start:end] for start, end in pairwise(accumulate(frames, initial=0))]
 
 

@@ -30,13 +30,14 @@ def word_readings(word: str) -> list[str]:
     `fa4>fa5` is a lexical reading and its surface form.
     """
     readings = [""] * len(word)
-    if word in _pypinyin_phrases():
-        listed = msgspec.json.decode(_pypinyin_phrases()[word])
-        readings = [numbered(options[0]) or "" for options in listed]
-    for position, reading in enumerate(readings):
-        if reading.endswith("5"):
-            readings[position] = _neutral(word[position], reading)
-    for position, reading in corrections().get(word, {}).items():
+    if listed := _pypinyin_phrases().get(word):
+        readings = [numbered(options[0]) or "" for options in msgspec.json.decode(listed)]
+        for position, reading in enumerate(readings):
+            if reading.endswith("5"):
+                readings[position] = _neutral(word[position], reading)
+    if word not in corrections():
+        return readings
+    for position, reading in corrections()[word].items():
         readings[position] = reading
     if word in _neutral_words() and not readings[-1].endswith("5"):
         readings[-1] = _neutral(word[-1], readings[-1] or readings_of(word[-1])[0])

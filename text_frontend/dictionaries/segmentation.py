@@ -95,11 +95,10 @@ def _best_path(
         weight, tag = words.get(run[start:end]) or UNKNOWN
         best = weight + scores[end]
         for stop in range(start + 2, (start + longest if start + longest < size else size) + 1):
-            if (word := run[start:stop]) in words:
-                entry = words[word]
-                if entry and (score := entry[0] + scores[stop]) >= best:
+            if entry := words.get(word := run[start:stop]):
+                if (score := entry[0] + scores[stop]) >= best:
                     best, end, tag = score, stop, entry[1]
-            elif stop - start >= SURE_LENGTH:
+            elif stop - start >= SURE_LENGTH and word not in words:
                 break
         scores[start] = best + bonuses[start] if start in bonuses else best
         steps[start] = start, end, tag

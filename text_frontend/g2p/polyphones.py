@@ -46,7 +46,9 @@ def _assign_known(sequence: TokenSequence) -> list[g2pm.Polyphone]:
     for index, token in enumerate(sequence.tokens):
         if not token.hanzi:
             continue
-        for position, reading in enumerate(_listed_readings(sequence, token), token.start):
+        word = sequence.simplified[token.start : token.end]
+        listed = _as_name(sequence, token, word) if token.tag == "nr" else read_word(word)
+        for position, reading in enumerate(listed, token.start):
             if readings[position]:
                 continue
             if sequence.written[position] in _TRADITIONAL and not reading.endswith("5"):
@@ -64,11 +66,9 @@ def _assign_known(sequence: TokenSequence) -> list[g2pm.Polyphone]:
     return undecided
 
 
-def _listed_readings(sequence: TokenSequence, token: Token) -> tuple[str, ...]:
-    """The readings that the dictionaries give a word, or those that it has as a person's name."""
-    word = sequence.simplified[token.start : token.end]
-    readings = read_word(word)
-    is_name = token.tag == "nr" and sequence.in_name[token.start] > _SURE_NAME
+def _as_name(sequence: TokenSequence, token: Token, word: str) -> tuple[str, ...]:
+    """The readings of a word as a person's name, if the tagger agrees that it is one."""
+    readings, is_name = read_word(word), sequence.in_name[token.start] > _SURE_NAME
     if not (is_name and 1 < len(word) <= 4) or any(word_readings(word)) or is_transliteration(word):
         return readings
     if len(word) == 3 and word[0] in WORD_PARTS["surname"]:  # a given name has no suffix

@@ -20,16 +20,20 @@ def read_word(word: str) -> tuple[str, ...]:
         return (options[0] if len(options) == 1 and not has_rules(word) else "",)
     if word in _AMBIGUOUS_WORDS:
         return tuple(read_word(character)[0] for character in word)
-    corrected_readings = corrections().get(word, {})
-    from_parts = [
-        (reading, position in corrections().get(part, ()) or reading.endswith("5"))
-        for part in parts_of(word)
-        for position, reading in enumerate(read_word(part))
-    ]
-    readings = word_readings(word)
-    for position, (reading, corrected) in enumerate(from_parts):
-        if position in corrected_readings:
-            continue
-        if word[position] in _BY_RULE or not readings[position] or (corrected and len(word) > 2):
-            readings[position] = reading
+    readings, own_corrections, start = word_readings(word), corrections().get(word, ()), 0
+    for part in parts_of(word):
+        for place, reading in enumerate(read_word(part)):
+            position = start + place
+            if position not in own_corrections and (
+                word[position] in _BY_RULE
+                or not readings[position]
+                or (len(word) > 2 and _is_corrected(part, place, reading))
+            ):
+                readings[position] = reading
+        start += len(part)
     return tuple(readings)
+
+
+def _is_corrected(part: str, place: int, reading: str) -> bool:
+    """Whether a part's reading is ours or neutral, and so holds in the longer word too."""
+    return place in corrections().get(part, ()) or reading.endswith("5")

@@ -35,7 +35,7 @@ def _crossed_sentences(batch: Batch, timing: Timing) -> Iterator[tuple[Plan, sli
     """Each sentence whose sandhi crosses a pause: its plan, its place, and its own pauses."""
     spoken, lexical, breaks = (batch.syllables[name] for name in ("pinyin", "lexical", "break_"))
     for plan, part in zip(batch.plans, batch.parts, strict=True):
-        if spoken[part] == lexical[part]:
+        if not any(map(ne, spoken[part], lexical[part])):
             continue
         paused = set(compress(count(), map(PAUSING_BREAKS.__contains__, breaks[part])))
         paused |= fixed_pauses(plan, timing)
