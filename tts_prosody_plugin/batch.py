@@ -23,9 +23,11 @@ Unit = TypeVar("Unit", Phone, Syllable, Word)
 Deferred = Callable[[slice, Mapping[str, Sequence[Any]]], Iterable[Any]]
 """Gives a field's values for some rows as they are built, given the fields set before it."""
 Column = NDArray[Any] | Sequence[Any] | Deferred
+Pool = dict[str, dict[Any, Any]]
+"""By field, the values that have been built, so that equal ones in a long plan share one object."""
 
 CHUNK = 20_000
-"""Rows that are built at a time. In a longer table, equal values share one object."""
+"""Rows that are built at a time. A longer batch has a `Pool`."""
 _BREAKS = frozenset(BREAKS)
 _SYLLABLES, _WORDS = attrgetter("syllables"), attrgetter("words")
 
@@ -38,7 +40,6 @@ class Table(Generic[Unit]):
         self._rows: list[Unit] = list(rows)
         self._is_short = len(self._rows) <= CHUNK
         self._columns = self._transposed(self._rows) if self._is_short else {}
-        self._shared: dict[str, dict[Any, Any]] = {}
         self.changed: dict[str, Column] = {}
 
     def __len__(self) -> int:
@@ -59,34 +60,35 @@ class Table(Generic[Unit]):
         self.changed.update(columns)
         self._columns.update(columns)
 
-    def rows(self, where: slice) -> list[Unit]:
+    def rows(self, where: slice, pool: Pool | None = None) -> list[Unit]:
         """Build some rows, with their new values."""
         rows = self._rows[where]
         if not (rows and self.changed):
             return rows
         is_whole = self._is_short and len(rows) == len(self._rows)
         fields = dict(self._columns) if is_whole else self._transposed(rows)
-        convert = _python_values if self._is_short else self._shared_values
         for field, column in self.changed.items():
             if isinstance(column, np.ndarray):
-                fields[field] = convert(column[where], field)
+                own = column[where]
+                fields[field] = (
+                    _values(own) if pool is None else _shared(own, pool.setdefault(field, {}))
+                )
             else:
                 fields[field] = column(where, fields) if callable(column) else column[where]
         return list(map(self._kind, *fields.values()))
 
-    def build(self) -> list[Unit]:
+    def build(self, pool: Pool | None) -> list[Unit]:
         """Build every row. A long table frees its old rows and its columns as it goes."""
         if self._is_short:
-            return self.rows(slice(0, len(self._rows)))
+            return self.rows(slice(0, len(self._rows)), pool)
         self._columns.clear()
         lists = [column for column in self.changed.values() if isinstance(column, list)]
         for start in reversed(range(0, len(self._rows), CHUNK)):
             where = slice(start, min(start + CHUNK, len(self._rows)))
-            self._rows[where] = self.rows(where)
+            self._rows[where] = self.rows(where, pool)
             for column in lists:
                 del column[start:]
         self.changed.clear()
-        self._shared.clear()
         return self._rows
 
     def _transposed(self, rows: list[Unit]) -> dict[str, Any]:
@@ -94,16 +96,6 @@ class Table(Generic[Unit]):
         return dict(
             zip(self._kind.__struct_fields__, zip(*map(astuple, rows), strict=True), strict=False)
         )
-
-    def _shared_values(self, array: NDArray[Any], field: str) -> Sequence[Any]:
-        """`_python_values`, with one object for each number, and for each row that recurs."""
-        known = self._shared.setdefault(field, {})
-        distinct, indices = np.unique(array, return_inverse=True)
-        numbers = distinct.tolist()
-        objects = np.array(list(map(known.setdefault, numbers, numbers)), object)
-        values = _python_values(objects[indices.reshape(array.shape)], field)
-        seen = known if array.dtype.kind == "i" else {}  # rows of fractions are too many to keep
-        return list(map(seen.setdefault, values, values))
 
 
 class Batch:
@@ -175,27 +167,28 @@ class Batch:
         for name, value in fields.items():
             object.__setattr__(self.plans[index], name, value)
 
-    def build(self) -> list[Plan]:
+    def build(self, pool: Pool | None = None) -> list[Plan]:
         """Finish the plans. The batch is spent: a long one has been freed bit by bit."""
         word_parts = _slices([len(plan.words) for plan in self.plans])
         if len(self.syllables) > CHUNK:
+            pool = {} if pool is None else pool
             for index in range(len(self.plans)):
                 self.update(index, words=(), syllables=())
         self.context = None
         if self.phones.changed:
-            self.syllables.set(phones=self._grouped_phones())
+            self.syllables.set(phones=self._grouped_phones(pool))
         for cached in ("phone_counts", "phone_edges", "word_edges", "punctuation", "voiceless"):
             vars(self).pop(cached, None)
-        words, syllables = self.words.build(), self.syllables.build()
+        words, syllables = self.words.build(pool), self.syllables.build(pool)
         for index, (part, own_words) in enumerate(zip(self.parts, word_parts, strict=True)):
             self.update(index, words=tuple(words[own_words]), syllables=tuple(syllables[part]))
             if self.posteriors is not None:
                 self.update(index, posteriors={q: p[part] for q, p in self.posteriors.items()})
         return self.plans
 
-    def _grouped_phones(self) -> list[tuple[Phone, ...]]:
+    def _grouped_phones(self, pool: Pool | None) -> list[tuple[Phone, ...]]:
         """Build the phones, in a tuple for each syllable."""
-        phones, self.phones = tuple(self.phones.build()), Table(Phone, ())
+        phones, self.phones = tuple(self.phones.build(pool)), Table(Phone, ())
         return [phones[start:stop] for start, stop in pairwise(self.phone_edges)]
 
 
@@ -211,7 +204,17 @@ def _slices(lengths: Iterable[int]) -> list[slice]:
     return list(map(slice, edges, edges[1:]))
 
 
-def _python_values(array: NDArray[Any], field: str) -> Sequence[Any]:
+def _values(array: NDArray[Any]) -> Sequence[Any]:
     """An array's numbers, or its rows as tuples."""
     numbers: list[Any] = array.T.tolist()
     return numbers if array.ndim == 1 else list(zip(*numbers, strict=True))
+
+
+def _shared(array: NDArray[Any], known: dict[Any, Any]) -> Sequence[Any]:
+    """`_values`, with one object for each number, and for each row that recurs."""
+    distinct, indices = np.unique(array, return_inverse=True)
+    numbers = distinct.tolist()
+    objects = np.array(list(map(known.setdefault, numbers, numbers)), object)
+    values = _values(objects[indices.reshape(array.shape)])
+    seen = known if array.dtype.kind == "i" else {}  # rows of fractions are too many to keep
+    return list(map(seen.setdefault, values, values))

@@ -10,6 +10,7 @@ from tts_prosody_plugin.inference.voice import LoadedVoice
 from tts_prosody_plugin.inputs.clauses import Cut
 from tts_prosody_plugin.plan import Plan
 from tts_prosody_plugin.plugins import BUILT_IN, plugin_manager
+from tts_prosody_plugin.sections import can_cut, in_sections, joined
 from tts_prosody_plugin.timing.rephrasing import rephrased, sets_rate
 
 STAGES = (
@@ -50,8 +51,35 @@ class Chain:
         answers = getattr(self._hooks, hook).get_hookimpls()
         return all(answer.plugin_name.startswith(f"{BUILT_IN['stages']}.") for answer in answers)
 
-    def predict(self, batch: Batch, timing: Timing, cut: Cut | None = None) -> list[Plan]:
-        """Run every stage, with breaks that suit the rate. Only what `cut` leaves is timed."""
+    def predict(self, plans: list[Plan], timing: Timing, cut: Cut | None = None) -> list[Plan]:
+        """Run every stage, with breaks that suit the rate. Only what `cut` leaves is timed.
+
+        The plans are taken out of the list, so that a long one is freed as the work goes.
+        """
+        if any(self._is_cut(plan, timing) for plan in plans):
+            return [
+                joined(self.predict_sections([plans.pop(0)], timing)) for _ in range(len(plans))
+            ]
+        batch = Batch(plans)
+        plans.clear()
+        return self._predicted(batch, timing, cut).build()
+
+    def predict_sections(self, plans: list[Plan], timing: Timing) -> Iterable[Plan]:
+        """Likewise for one plan, which comes in `sections` if it is as long as a book."""
+        if not self._is_cut(plans[0], timing):
+            return self.predict(plans, timing)
+        self.before_stage(plans)
+        return in_sections(plans.pop(), timing, self._predicted)
+
+    def _is_cut(self, plan: Plan, timing: Timing) -> bool:
+        """A plugin is promised whole plans, and a voice with no median F0 takes the plan's."""
+        return (
+            can_cut(plan, timing)
+            and len(self._built_in) == len(STAGES)
+            and self._voice.settings.median_f0 is not None
+        )
+
+    def _predicted(self, batch: Batch, timing: Timing, cut: Cut | None = None) -> Batch:
         run = partial(self.run, timing=timing)
 
         def finish(batch: Batch) -> Batch:
@@ -62,7 +90,7 @@ class Chain:
             batch = rephrased(batch.plans, timing, partial(run, stages=STAGES[:1]), finish)
         else:
             batch = finish(run(batch, STAGES[:1]))
-        return run(batch, STAGES[-1:]).build()
+        return run(batch, STAGES[-1:])
 
     def run(self, batch: Batch, stages: Sequence[str], timing: Timing) -> Batch:
         """Run these stages. A plugin of the caller's gets plans, and gives plans."""

@@ -132,9 +132,8 @@ class Prosody:
         """
         target = Timing(**timing)
         planned = self._analyzer(markup, unwrap, Register(pitch, pitch_range))
-        # No name here holds the first plan, so that a long one is freed as the stages run.
-        batch = Batch([editing.with_controls(planned(text, ssml, tuple(overrides)), controls)])
-        return self._chain.predict(batch, target)[0]
+        plans = [editing.with_controls(planned(text, ssml, tuple(overrides)), controls)]
+        return self._chain.predict(plans, target)[0]
 
     def predict_batch(
         self,
@@ -169,7 +168,7 @@ class Prosody:
             plain = [text for text in group if isinstance(text, str) and len(text) <= LONGEST_TEXT]
             if len(plain) == len(group) and not ssml and self._chain.is_built_in("analyze"):
                 group = [*self._frontend.analyze_batch(plain, markup=markup, unwrap=unwrap)]
-            plans += self._chain.predict(Batch(planned(text, ssml) for text in group), target)
+            plans += self._chain.predict([planned(text, ssml) for text in group], target)
         return plans
 
     def revise(
@@ -257,7 +256,7 @@ class Prosody:
             streaming.chunks(pieces, unit, markup, unwrap), self._analyzer(markup, unwrap)
         )
         timings = {False: target, True: replace(target, continues=True)}
-        return (self._chain.predict(Batch([p]), timings[more], cut)[0] for p, cut, more in plans)
+        return (self._chain.predict([p], timings[more], cut)[0] for p, cut, more in plans)
 
     def say(self, plan: Plan, engine: str = "espeak", **options: Any) -> Audio:
         """Synthesise a plan.
@@ -291,6 +290,13 @@ class Prosody:
             ProsodyError: If the format is unknown, or the file cannot be made.
         """
         self._formats.save(plan, path, format)
+
+    def _predict_sections(
+        self, text: str, ssml: bool, markup: Markup, unwrap: bool, **timing: Unpack[TimingOptions]
+    ) -> Iterable[Plan]:
+        """`predict`, for a writer that need not hold a whole book's plan."""
+        target = Timing(**timing)
+        return self._chain.predict_sections([self._analyzer(markup, unwrap)(text, ssml)], target)
 
     @cached_property
     def _formats(self) -> Formats:

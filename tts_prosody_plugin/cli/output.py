@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -13,11 +14,13 @@ from text_frontend import Notice
 from tts_prosody_plugin.cli.console import standard_output
 from tts_prosody_plugin.errors import ProsodyError
 from tts_prosody_plugin.files import STANDARD_STREAM, writing
-from tts_prosody_plugin.formats import subtitles
+from tts_prosody_plugin.formats import json, subtitles
 from tts_prosody_plugin.formats._captions import UNITS, Unit
 from tts_prosody_plugin.formats._saving import Formats, encoded
+from tts_prosody_plugin.formats._serialization import json_of_sections
 from tts_prosody_plugin.plan import Plan
 from tts_prosody_plugin.plugins import Format
+from tts_prosody_plugin.sections import joined
 
 SHOW_THEIR_WARNINGS = ("table", "json")
 WARNINGS_SHOWN = 20
@@ -55,6 +58,14 @@ class Output:
     def write(self, plans: Iterable[Plan]) -> None:
         """Write each plan as soon as it is made."""
         self.write_encoded(self.encode(plans))
+
+    def write_sections(self, sections: Iterable[Plan]) -> None:
+        """Write one plan that comes in sections. JSON need not wait for them all, or keep them."""
+        if self.format.write is not json.write:
+            self.write(map(joined, [sections]))
+            return
+        sections = reporting_warnings(sections) if self._target else iter(sections)
+        self.write_encoded([chain(json_of_sections(sections), [b"\n"])])
 
     def encode(self, plans: Iterable[Plan], first: int = 1) -> Iterator[Iterable[bytes]]:
         """Each plan's bytes. Warnings go to standard error, unless they will be on the screen."""

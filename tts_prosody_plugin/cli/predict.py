@@ -68,6 +68,9 @@ def command(
         raise click.UsageError("--jobs shares lines among processes, so it needs --lines")
     destination = Output(chosen_format(format_name, output, unit), output, several=request.lines)
     request = _Revision(**vars(request)) if request.saved else request
+    if not (request.lines or request.saved):
+        destination.write_sections(request.sections())
+        return
     if jobs == 1:
         destination.write(request.plans())
         return

@@ -70,6 +70,11 @@ class Request:
         for batch in self.batches():
             yield from self.predict_lines(batch)
 
+    def sections(self) -> Iterator[Plan]:
+        """The plan of the whole text, in sections if it is as long as a book."""
+        text = self._whole_text()
+        yield from self.prosody._predict_sections(text, **self._reading, **self.timing)
+
     def batches(self) -> Iterator[Batch]:
         """The input's lines. No batch waits for more of them, since a pipe's writer may wait."""
         first = 1

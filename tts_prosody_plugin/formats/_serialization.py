@@ -3,7 +3,8 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import msgspec
@@ -11,7 +12,7 @@ import msgspec
 from text_frontend.encoding.decoding import decode, read_text
 from tts_prosody_plugin.contour import ORDER
 from tts_prosody_plugin.errors import ProsodyError
-from tts_prosody_plugin.plan import STATES_PER_PHONE, Plan
+from tts_prosody_plugin.plan import STATES_PER_PHONE, Plan, Word
 
 FORMAT = 1
 """The version of the JSON layout. Keys may be added within a version, if they have defaults."""
@@ -94,14 +95,39 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
 
 def json_pieces(plan: Plan, extra: Mapping[str, object] | None = None) -> Iterator[bytes]:
     """`to_json` as UTF-8 in pieces of bounded size, with any further top-level keys."""
+    yield b'{%s,"words":[' % _head(plan, extra)
+    yield from _items(plan.words)
+    yield b'],"syllables":['
+    yield from _items(plan.syllables)
+    yield b"]}"
+
+
+def json_of_sections(sections: Iterator[Plan]) -> Iterator[bytes]:
+    """`json_pieces` of the plan that sections make. Of several, the syllables are written first."""
+    first = list(islice(sections, 2))
+    if len(first) == 1:
+        yield from json_pieces(first[0])
+        return
+    words: list[Word] = []
+    yield b'{"syllables":['
+    for section in chain(first, sections):
+        yield from _items(section.syllables, follows=bool(words))
+        words += section.words
+    yield b'],"words":['
+    yield from _items(words)
+    yield b"],%s}" % _head(section)
+
+
+def _head(plan: Plan, extra: Mapping[str, object] | None = None) -> bytes:
+    """The members other than `words` and `syllables`."""
     head = {"format": FORMAT, **(extra or {}), **{key: getattr(plan, key) for key in _HEAD}}
-    yield _LINE_BREAKS.sub(_escaped, _encoded(head))[:-1]
-    for key, items in ((b"words", plan.words), (b"syllables", plan.syllables)):
-        yield b',"%s":[' % key
-        for first in range(0, len(items), _BATCH):
-            yield (b"," if first else b"") + _encoded(items[first : first + _BATCH])[1:-1]
-        yield b"]"
-    yield b"}"
+    return _LINE_BREAKS.sub(_escaped, _encoded(head))[1:-1]
+
+
+def _items(items: Sequence[object], follows: bool = False) -> Iterator[bytes]:
+    """An array's items, without its brackets. If it `follows` others, a comma comes first."""
+    for first in range(0, len(items), _BATCH):
+        yield (b"," if first or follows else b"") + _encoded(items[first : first + _BATCH])[1:-1]
 
 
 def _encoded(value: object) -> bytes:

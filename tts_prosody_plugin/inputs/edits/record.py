@@ -19,6 +19,7 @@ from tts_prosody_plugin.plan import (
     DerivedPlan,
     DerivedSyllable,
     Plan,
+    Seconds,
     Syllable,
     to_frames,
 )
@@ -40,14 +41,18 @@ def record(batch: Batch, timing: Timing, keep_edited: bool = False) -> Batch:
     starts = batch.syllables["start"]
     for index, (plan, part) in enumerate(zip(batch.plans, batch.parts, strict=True)):
         opening = float(starts[part.start]) if plan.syllables else plan.duration
-        checksums = text_checksum(plan), context_checksum(plan)
-        derived = DerivedPlan(timing, plan.controls, opening, *checksums, plan.register)
-        batch.update(index, timing=timing, derived=derived)
+        batch.update(index, timing=timing, derived=derived_plan(plan, timing, opening))
     statistics = _statistics_checksums(batch)
     batch.syllables.set(derived=lambda where, built: _derived(built, statistics[where]))
     if not keep_edited:
         batch.syllables.set(edited=[()] * len(batch.syllables))
     return batch
+
+
+def derived_plan(plan: Plan, timing: Timing, opening: Seconds) -> DerivedPlan:
+    """The record of what belongs to the whole plan, whose first syllable starts at `opening`."""
+    checksums = text_checksum(plan), context_checksum(plan)
+    return DerivedPlan(timing, plan.controls, opening, *checksums, plan.register)
 
 
 def with_times_recorded(plan: Plan, derived: DerivedPlan, timing: Timing) -> Plan:
