@@ -4,9 +4,10 @@ import math
 from collections.abc import Container, Mapping
 from functools import lru_cache
 from itertools import accumulate
+from operator import add
 from typing import Any
 
-from text_frontend.dictionaries.vocabulary import SURE_LENGTH, UNKNOWN, lookup, starting_with
+from text_frontend.dictionaries.vocabulary import UNKNOWN, character_entry, lookup, starting_with
 
 _RARE = UNKNOWN.log_probability + math.log(20)
 _FIXED_TAGS = ("nr", "nrt", "nrfg", "ns", "nz", "i")
@@ -87,19 +88,22 @@ def _best_path(
     size = len(run)
     scores = [0.0] * (size + 1)
     steps = [(0, 0, "")] * size
+    alone = list(map(character_entry, run))
+    longer = [*map(starting_with, map(add, run, run[1:])), _NONE]
     for start in range(size - 1, -1, -1):
         if start in inside:
             scores[start] = -math.inf
             continue
-        words, end = starting_with(run[start]), whole.get(start, start + 1)
-        weight, tag = words.get(run[start:end]) or UNKNOWN
-        best = weight + scores[end]
-        for stop in range(start + 2, (start + longest if start + longest < size else size) + 1):
-            if entry := words.get(word := run[start:stop]):
-                if (score := entry[0] + scores[stop]) >= best:
-                    best, end, tag = score, stop, entry[1]
-            elif stop - start >= SURE_LENGTH and word not in words:
-                break
+        end, (weight, tag) = start + 1, alone[start]
+        if start in whole:
+            end = whole[start]
+            weight, tag = lookup(run[start:end]) or UNKNOWN
+        best, words, stop = weight + scores[end], longer[start], start + 2
+        while words and stop <= size and stop - start <= longest and run[start:stop] in words:
+            entry = words[run[start:stop]]
+            if entry and entry.log_probability + scores[stop] >= best:
+                best, end, tag = entry.log_probability + scores[stop], stop, entry.tag
+            stop += 1
         scores[start] = best + bonuses[start] if start in bonuses else best
         steps[start] = start, end, tag
     path, start = [], 0
