@@ -124,9 +124,7 @@ class Frontend:
         constraints.clause_spaces = False
         constraints.word_starts = set(words.starts if words else ())
         sequence = tokenize(source, constraints)
-        tag_sequences([sequence])
-        resegment(sequence)
-        polyphones.assign_readings([sequence])
+        _read([sequence])
         if pinyin is not None:
             host.apply_pinyin(
                 sequence, source, pinyin, sandhi, [*constraints.readings, *constraints.forced]
@@ -150,13 +148,17 @@ class Frontend:
         return shown, tokenize(shown.text, constraints)
 
 
-def _analyses(texts: list[tuple[ShownText, TokenSequence]]) -> list[Analysis]:
-    """The tagger and the steps after it. Each takes every text in turn, which is the quicker."""
-    sequences = [sequence for _, sequence in texts]
+def _read(sequences: list[TokenSequence]) -> None:
+    """Tag, mend the words, and choose readings. Each step takes every text in turn, to be quick."""
     tag_sequences(sequences)
     for sequence in sequences:
         resegment(sequence)
     polyphones.assign_readings(sequences)
-    for sequence in sequences:
+
+
+def _analyses(texts: list[tuple[ShownText, TokenSequence]]) -> list[Analysis]:
+    """The tagger and the steps after it."""
+    _read([sequence for _, sequence in texts])
+    for _, sequence in texts:
         merge_words(sequence)
     return [shown.in_source(assemble(shown.text, sequence)) for shown, sequence in texts]
