@@ -17,7 +17,7 @@ import time
 from itertools import cycle, islice
 from pathlib import Path
 
-SENTENCES, WARM_SENTENCES, NOVEL = 3000, 2000, 1_100_000
+SENTENCES, WARM_SENTENCES, NOVEL, ROUNDS = 3000, 2000, 1_100_000, 7
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 PEERS = """
 import json, logging, sys
@@ -28,6 +28,11 @@ g2p = G2pM()
 for line in open(sys.argv[1], encoding="utf-8").read().splitlines():
     words = [tuple(pair) for pair in jieba.posseg.cut(line)]
     print(json.dumps([words, g2p(line, char_split=True)], ensure_ascii=False))
+"""
+KEPT = """
+import sys
+from tts_prosody_plugin import Prosody
+Prosody().predict(open(sys.argv[1], encoding="utf-8").read())
 """
 
 
@@ -70,6 +75,11 @@ def warm(sentences: list[str]) -> dict[str, float]:
     return {name: statistics.mean(spent[len(spent) // 4 :]) for name, spent in times.items()}
 
 
+def median_round(rounds: list[tuple[float, float]]) -> tuple[float, float]:
+    """Ours and the peers' figure in the round of median ratio, as a machine's speed may drift."""
+    return sorted(rounds, key=lambda pair: pair[0] / pair[1])[len(rounds) // 2]
+
+
 def report(measure: str, value: float, reference: float, unit: str = "s") -> None:
     """Print a measure, its reference and their ratio."""
     print(f"{measure:<44}{value:8.2f} {unit:<3}{reference:8.2f} {unit:<3}{value / reference:6.2f}×")
@@ -98,16 +108,11 @@ def main(sentences: list[str], folder: Path, long: bool) -> None:
     first, whole = saved(["我用IBM的电脑，今天很忙。"]), saved(sentences)
     run("-c", PEERS, first), ours(first)  # fill the disk cache, and jieba's own
     print(f"{'':<44}{'ours':>8}{'against':>12}")
-    start = statistics.median(ours(first)[0] for _ in range(5))
-    report(
-        "Cold start, against the peers",
-        start,
-        statistics.median(run("-c", PEERS, first)[0] for _ in range(5)),
-    )
-    rounds = [(*ours(whole, "--lines"), *run("-c", PEERS, whole)) for _ in range(5)]
-    seconds, megabytes, peer_seconds, peer_megabytes = map(
-        statistics.median, zip(*rounds, strict=True)
-    )
+    starts = [(ours(first)[0], run("-c", PEERS, first)[0]) for _ in range(ROUNDS)]
+    report("Cold start, against the peers", *median_round(starts))
+    rounds = [(ours(whole, "--lines"), run("-c", PEERS, whole)) for _ in range(ROUNDS)]
+    seconds, peer_seconds = median_round([(own[0], peers[0]) for own, peers in rounds])
+    megabytes, peer_megabytes = median_round([(own[1], peers[1]) for own, peers in rounds])
     report("3,000 sentences to JSON, against the peers", seconds, peer_seconds)
     report("Peak memory, against the peers", megabytes, peer_megabytes, "MB")
 
@@ -118,8 +123,9 @@ def main(sentences: list[str], folder: Path, long: bool) -> None:
     if long:
         many = ours(saved(list(islice(cycle(sentences), 100_000))), "--lines")
         report("Memory for 100,000 lines, against 3,000", many[1], megabytes, "MB")
-        novel = ours(saved(["".join(islice(cycle("\n".join(sentences)), NOVEL))]))
-        print(f"{NOVEL:,} characters in one plan: {novel[0]:.0f} s, {novel[1]:.0f} MB")
+        novel = saved(["".join(islice(cycle("\n".join(sentences)), NOVEL))])
+        for way, (spent, peak) in {"to JSON": ours(novel), "kept": run("-c", KEPT, novel)}.items():
+            print(f"{NOVEL:,} characters in one plan, {way}: {spent:.0f} s, {peak:.0f} MB")
 
     each = warm(sentences[:WARM_SENTENCES])  # last, as a child's peak memory starts from ours
     report("One warm sentence, against the peers", 1e3 * each["predict"], 1e3 * each["peers"], "ms")

@@ -33,15 +33,19 @@ def recover(graph: bytes, features: tuple[str, ...]) -> Recovered | None:
     """The models in a graph; None unless exporting them gives that very graph again."""
     try:
         found = _read(graph, features)
-    except Exception:  # another kind of model, or no graph: protobuf's errors share no other base
+        return found if _export(found) == graph else None
+    except Exception:  # another kind of model, or no graph at all: the errors share no base
         return None
+
+
+def _export(found: Recovered) -> bytes | None:
     network, width = found.network, len(found.embedding.features)
     model = network if network.classifies else Expectation(network, found.state_effects)
     exported = networks.export_model(model)
     for names, effects in found.corrections:
         exported = corrections.export_model(Correction(exported or b"", width, effects))
         width += len(names)
-    return found if exported == graph else None
+    return exported
 
 
 def _read(graph: bytes, names: tuple[str, ...]) -> Recovered:

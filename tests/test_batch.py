@@ -61,7 +61,6 @@ def test_a_syllable_without_phones_or_a_word_without_syllables_is_named(prosody)
 def test_a_long_plan_is_the_same_when_it_is_worked_in_chunks(prosody, monkeypatch, timing):
     text = "\n".join(TEXTS)
     whole = prosody.predict(text, **timing)
-    for module in ("batch", "stages.generate_prosody", "stages.share_phones"):
-        monkeypatch.setattr(f"tts_prosody_plugin.{module}.CHUNK", 37)
-    monkeypatch.setattr("tts_prosody_plugin.contexts.extraction._MOST_KEPT", 37)
+    monkeypatch.setattr("tts_prosody_plugin.batch.CHUNK", 37)
+    monkeypatch.setattr("tts_prosody_plugin.contexts.stacking._MOST_KEPT", 37)
     assert prosody.predict(text, **timing) == whole

@@ -183,3 +183,5 @@ BLOCKS = (
     Block(_TEXT_COLUMNS, _text, "word"),
     Block(_BREAK_COLUMNS, _breaks, "break_"),
 )
+PHONES = column(schema.PHONE_FEATURES, *schema.WINDOW)
+"""The phones' own features, which have a row for each phone."""

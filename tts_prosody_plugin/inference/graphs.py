@@ -66,7 +66,9 @@ def run_graph(
     """Extract the features that the graph `part` takes, and run it. Outputs are [units, ...]."""
     if posterior is not None and len(posterior) != context.syllable_count:
         raise ProsodyError(f"the posteriors of {part} need a row for each syllable")
-    extract = context.phone_calls if part == "phones" else context.syllable_calls
+    extract, count = context.syllable_calls, context.syllable_count
+    if part == "phones":
+        extract, count = context.phone_calls, context.phone_count
     whole: list[Float32s] = []
     for (units, places, _), features in extract(voice.features(part)):
         states = None
@@ -74,7 +76,6 @@ def run_graph(
             states = np.zeros((len(features), *posterior.shape[1:]), np.float32)
             states[places] = posterior[units]
         outputs = _run_stack(voice, part, features, states, places)
-        count = context.phone_count if part == "phones" else context.syllable_count
         if len(places) == count:
             return outputs
         whole = whole or [np.empty((count, *output.shape[1:]), np.float32) for output in outputs]
@@ -90,12 +91,10 @@ def _run_stack(
     if voice.keeps_apart(part, GAP):
         outputs = run_checked(voice, part, features, _OUTPUTS[part], states)
         return [output.take(places, axis=0) for output in outputs]
-    pieces = [
-        run_checked(
-            voice, part, features[run], _OUTPUTS[part], None if states is None else states[run]
-        )
-        for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
-    ]
+    pieces = []
+    for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
+        own = None if states is None else states[run]
+        pieces.append(run_checked(voice, part, features[run], _OUTPUTS[part], own))
     return list(map(np.concatenate, zip(*pieces, strict=True)))
 
 

@@ -15,7 +15,6 @@ _QUESTION_WORD = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _WHAT_FOR = re.compile(r"[干幹][吗嗎嘛]$")
-_OPENS_TEXT = re.compile(r"[(（][^)）]*$")
 
 
 class Question(NamedTuple):
@@ -39,8 +38,9 @@ def classify_question(syllables: Sequence[Syllable]) -> Question:
 
 def asides(plan: Plan) -> Iterator[range]:
     """The indices of the words in each outermost pair of brackets that closes on its own line."""
-    before = plan.text[: plan.words[0].span[0]] if plan.words else ""
-    opened = [0] if _OPENS_TEXT.search(before) else []
+    start = plan.words[0].span[0] if plan.words else 0
+    last = {mark: plan.text.rfind(mark, 0, start) for mark in "(（)）\n"}
+    opened = [0] if max(last["("], last["（"]) > max(last[")"], last["）"], last["\n"]) else []
     for following, word in enumerate(plan.words, 1):
         for mark in word.punctuation:
             if mark == "（":

@@ -5,9 +5,8 @@ from itertools import compress, count
 import numpy as np
 
 from tts_prosody_plugin.arrays import Floats
-from tts_prosody_plugin.batch import CHUNK, Batch, checked_breaks
+from tts_prosody_plugin.batch import Batch, checked_breaks
 from tts_prosody_plugin.contexts import Context
-from tts_prosody_plugin.contexts.stacking import grouped
 from tts_prosody_plugin.contour import fit_range, in_range, join_pitch, median_f0
 from tts_prosody_plugin.english.accents import accent_words
 from tts_prosody_plugin.english.rhythm import time_syllables
@@ -25,7 +24,7 @@ _SHORTEST_PHONE: Seconds = 0.03
 _VOICED_SHARE = 0.6
 """Of a syllable with a voiceless sound, roughly: its phones have no lengths yet."""
 _STEPS = np.array([1e4, 1e5, 1e5, 1e5, 1e5, 1e2, 1e4])
-"""To which duration, pitch, energy and pause are rounded, in a unit of each."""
+"""Duration, pitch, energy and pause are rounded to so many steps in a unit."""
 
 
 @hookimpl
@@ -57,20 +56,12 @@ def _set_values(batch: Batch, values: Floats, settings: Settings) -> None:
             accent_words(plan, english, pitch[where], energy[where])
     if settings.intonation:
         apply_rules(batch, settings.intonation, duration, pitch, energy)
-    for runs in grouped(
-        Context.of(batch).runs, CHUNK
-    ):  # which bounds the memory that a novel takes
-        section = slice(runs[0].where.start, runs[-1].where.stop)
-        seconds = _limited_durations(duration[section].tolist(), batch.phone_counts[section])
-        duration[section] = seconds
-        if settings.intonation is not None:
-            frames, joined = _voicing(batch, section, seconds, pauses[section])
-            for sentence in runs[:-1]:
-                joined[sentence.where.stop - 1 - section.start] = False
-            pitch[section] = join_pitch(pitch[section], frames, joined)
-        if not in_range(pitch[section]):
-            for sentence in runs:
-                pitch[sentence.where] = fit_range(pitch[sentence.where])
+    duration[:] = seconds = _limited_durations(duration.tolist(), batch.phone_counts)
+    if settings.intonation is not None:
+        pitch[:] = _joined(batch, pitch, seconds, pauses)
+    if not in_range(pitch):
+        for sentence in Context.of(batch).runs:
+            pitch[sentence.where] = fit_range(pitch[sentence.where])
     values *= _STEPS
     np.rint(values, out=values)
     values /= _STEPS
@@ -99,17 +90,16 @@ def _limited_durations(predicted: list[Seconds], phone_counts: list[int]) -> lis
     return durations
 
 
-def _voicing(
-    batch: Batch, section: slice, durations: list[Seconds], pauses: list[Seconds]
-) -> tuple[list[int], list[bool]]:
-    """Roughly each syllable's voiced frames, and whether its voicing runs on into the next."""
-    voiceless, edges = batch.voiceless, batch.phone_edges[section.start : section.stop + 1]
-    first = [voiceless[edge] for edge in edges[:-1]]
-    last = [voiceless[edge - 1] for edge in edges[1:]]
+def _joined(batch: Batch, pitch: Floats, durations: list[Seconds], pauses: list[Seconds]) -> Floats:
+    """Make contours [syllables, 4] meet wherever voicing runs on within a run."""
+    voiceless, edges = batch.voiceless, batch.phone_edges
+    opens = [voiceless[edge] for edge in edges[:-1]]
+    closes = [voiceless[edge - 1] for edge in edges[1:]]
     frames = [
-        round(seconds * (_VOICED_SHARE if a or z else 1) * FRAMES_PER_SECOND)
-        for seconds, a, z in zip(durations, first, last, strict=True)
+        round(seconds * (_VOICED_SHARE if first or last else 1) * FRAMES_PER_SECOND)
+        for seconds, first, last in zip(durations, opens, closes, strict=True)
     ]
-    return frames, [
-        not (z or pause or a) for z, pause, a in zip(last, pauses, first[1:], strict=False)
-    ]
+    joined = [not any(stops) for stops in zip(closes, pauses, opens[1:], strict=False)]
+    for sentence in Context.of(batch).runs[:-1]:
+        joined[sentence.where.stop - 1] = False
+    return join_pitch(pitch, frames, joined)

@@ -27,7 +27,7 @@ def run(batch: Batch, timing: Timing) -> Batch:
             for index, reading in enumerate(readings, where.start):
                 if reading != spoken[index]:
                     spoken[index] = derived[index] = reading
-        syllables.set(pinyin=spoken, derived_pinyin=derived)
+        syllables.set(pinyin=tuple(spoken), derived_pinyin=derived)
     return batch
 
 

@@ -1,10 +1,8 @@
 """Each syllable's duration divided among HMM states (Yoshimura et al. 1998, Eq. 6–7)."""
 
-from itertools import repeat
-
 import numpy as np
 
-from tts_prosody_plugin.batch import CHUNK, Batch
+from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.contexts import Context
 from tts_prosody_plugin.english.rhythm import time_phones
 from tts_prosody_plugin.english.words import english_runs
@@ -37,19 +35,12 @@ def run(batch: Batch, voice: LoadedVoice) -> Batch:
     totals = batch.syllables.array("natural_duration") * FRAMES_PER_SECOND
     for plan, english, where in english_runs(batch):
         time_phones(plan, english, means[batch.phone_edges[where.start] :], totals[where])
-    for first in range(0, len(totals), CHUNK):  # which bounds the memory that a novel takes
-        counts = batch.phone_counts[first : first + CHUNK]
-        own = slice(batch.phone_edges[first], batch.phone_edges[first + len(counts)])
-        owners = np.arange(len(counts)).repeat(counts).repeat(STATES_PER_PHONE)
-        states = means[own].ravel()
-        states[:] = solver.share(
-            states, variances[own].ravel(), owners, totals[first : first + CHUNK]
-        )
+    owners = np.arange(len(totals)).repeat(batch.phone_counts).repeat(STATES_PER_PHONE)
+    means.ravel()[:] = solver.share(means.ravel(), variances.ravel(), owners, totals)
     variances *= _TYPICAL_VARIANCE
     np.sqrt(variances, out=variances)
-    statistics *= 1000
-    np.rint(statistics, out=statistics)
-    statistics /= 1000
-    untimed, no_states = (lambda *_: repeat(0.0)), (lambda *_: repeat(()))
-    batch.phones.set(start=untimed, end=untimed, states=no_states, means=means, variances=variances)
+    statistics.round(3, out=statistics)
+    untimed = [0.0] * len(means)
+    batch.phones.set(start=untimed, end=untimed, states=[()] * len(means))
+    batch.phones.set(means=means, variances=variances)
     return batch
