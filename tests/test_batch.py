@@ -64,3 +64,21 @@ def test_a_long_plan_is_the_same_when_it_is_worked_in_chunks(prosody, monkeypatc
     monkeypatch.setattr("tts_prosody_plugin.batch.CHUNK", 37)
     monkeypatch.setattr("tts_prosody_plugin.contexts.stacking._MOST_KEPT", 37)
     assert prosody.predict(text, **timing) == whole
+
+
+def test_a_pitch_that_is_not_a_number_is_named(prosody):
+    with pytest.raises(ProsodyError, match="pitch must be finite"):
+        prosody.retime(prosody.predict("你好").edit(1, pitch=(float("nan"),) * 4))
+
+
+def test_a_boundary_that_is_not_a_number_counts_as_missing(prosody):
+    plan = prosody.predict("今天下雨")
+    missing, nan = (prosody.revise(plan.edit(1, word_boundary=p)) for p in (None, float("nan")))
+    assert [s.pitch for s in nan.syllables] == [s.pitch for s in missing.syllables]
+    with pytest.raises(ProsodyError, match="from 0 to 1"):
+        prosody.revise(plan.edit(1, word_boundary=1.5))
+
+
+def test_a_bracket_that_opens_on_an_earlier_line_makes_no_aside(prosody):
+    plain, earlier, aside = (prosody.predict(f"{t}你好）好") for t in ("", "（\n", "（"))
+    assert earlier.syllables[0].energy == plain.syllables[0].energy > aside.syllables[0].energy

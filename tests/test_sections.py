@@ -87,3 +87,17 @@ def test_the_command_writes_the_same_plan_section_by_section(prosody, cli, cutti
     assert json.loads(path.read_bytes()) == json.loads(to_json(expected))
     assert (result.status, result.err.count("☃"), in_batch) == (0, 1, expected)
     assert marks == cli("predict", text, "-f", "marks")
+
+
+def test_an_aside_of_several_sentences_is_not_divided(prosody, in_sections):
+    sentence = "那几家从去年开始亏损的乡镇企业已经恢复了。"
+    text = f"{sentence * 2}（{sentence * 3}）{sentence}[书](a(b){sentence * 2}）{sentence}"
+    assert untimed(in_sections(prosody, text)) == untimed(prosody.predict(text))
+
+
+def test_a_rate_out_of_reach_is_reported_for_each_sections_own_span(prosody, in_sections):
+    text = TEXTS["one paragraph"]
+    plan = in_sections(prosody, text, rate=20)
+    covered = [index for warning in plan.warnings for index in plan.within(warning.span)]
+    assert {warning.code for warning in plan.warnings} == {"timing-not-met"}
+    assert (plan.text, covered) == (text, list(range(len(plan.syllables))))

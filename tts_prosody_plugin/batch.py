@@ -33,7 +33,7 @@ _SYLLABLES, _WORDS = attrgetter("syllables"), attrgetter("words")
 
 
 class Table(Generic[Unit]):
-    """Rows of one kind, read and changed a field at a time. A column is never changed in place."""
+    """Rows of one kind, read and set a field at a time. Only `build` alters a column in place."""
 
     def __init__(self, kind: type[Unit], rows: Iterable[Unit]) -> None:
         self._kind: type[Unit] = kind

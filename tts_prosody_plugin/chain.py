@@ -10,7 +10,7 @@ from tts_prosody_plugin.inference.voice import LoadedVoice
 from tts_prosody_plugin.inputs.clauses import Cut
 from tts_prosody_plugin.plan import Plan
 from tts_prosody_plugin.plugins import BUILT_IN, plugin_manager
-from tts_prosody_plugin.sections import can_cut, in_sections, joined
+from tts_prosody_plugin.sections import can_divide, in_sections, joined
 from tts_prosody_plugin.timing.rephrasing import rephrased, sets_rate
 
 STAGES = (
@@ -56,7 +56,7 @@ class Chain:
 
         The plans are taken out of the list, so that a long one is freed as the work goes.
         """
-        if any(self._is_cut(plan, timing) for plan in plans):
+        if not cut and any(self._is_divided(plan, timing) for plan in plans):
             return [
                 joined(self.predict_sections([plans.pop(0)], timing)) for _ in range(len(plans))
             ]
@@ -66,15 +66,15 @@ class Chain:
 
     def predict_sections(self, plans: list[Plan], timing: Timing) -> Iterable[Plan]:
         """Likewise for one plan, which comes in `sections` if it is as long as a book."""
-        if not self._is_cut(plans[0], timing):
-            return self.predict(plans, timing)
+        if not self._is_divided(plans[0], timing):
+            return self._predicted(Batch([plans.pop()]), timing).build()
         self.before_stage(plans)
         return in_sections(plans.pop(), timing, self._predicted)
 
-    def _is_cut(self, plan: Plan, timing: Timing) -> bool:
+    def _is_divided(self, plan: Plan, timing: Timing) -> bool:
         """A plugin is promised whole plans, and a voice with no median F0 takes the plan's."""
         return (
-            can_cut(plan, timing)
+            can_divide(plan, timing)
             and len(self._built_in) == len(STAGES)
             and self._voice.settings.median_f0 is not None
         )

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from text_frontend.pinyin import VOICELESS_INITIALS
 from tts_prosody_plugin.arrays import Floats
+from tts_prosody_plugin.errors import ProsodyError
 
 ORDER = 4
 """Legendre coefficients in a syllable's pitch: mean, slope, curvature and the cubic term."""
@@ -113,6 +114,8 @@ def f0_contours(
     """
     pitch = np.asarray(pitches, float)
     if not in_range(pitch):  # an edit, since the stages leave it in range
+        if not np.isfinite(pitch).all():
+            raise ProsodyError("every syllable's pitch must be finite")
         pitch = np.concatenate([fit_range(row[None]) for row in pitch])
     starts, slopes_in, ends, slopes_out = _at_edges(pitch, frames)
     blends = [0.0] * (ORDER * len(frames))

@@ -1,29 +1,30 @@
 """A book's plan, predicted a section at a time, so that only the finished plan fills memory.
 
-No model looks beyond a sentence. So the one difference is that each section meets the rate alone,
-with its own ρ.
+No model looks beyond a sentence or an aside. So the one difference is that each section meets the
+rate alone, with its own ρ and its own warnings.
 """
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from msgspec import structs
 
 from text_frontend.punctuation import SENTENCE_ENDS
 from tts_prosody_plugin.batch import Batch, Pool
 from tts_prosody_plugin.controls import Timing
+from tts_prosody_plugin.inference.sentence_types import asides
 from tts_prosody_plugin.inputs.edits.record import derived_plan
 from tts_prosody_plugin.plan import Phrasing, Plan, Seconds, to_frames, to_seconds
 
 LONGEST_WHOLE = 100_000
-"""Syllables. A longer plan is cut, if it can be."""
+"""Syllables. A longer plan is divided, if it can be."""
 _SECTION = 2_500
 """Roughly, in syllables."""
 
 
-def can_cut(plan: Plan, timing: Timing) -> bool:
+def can_divide(plan: Plan, timing: Timing) -> bool:
     """Whether a plan is long, and has no control, mark or length that binds it together."""
     is_bound = plan.controls or plan.marks or timing.duration or timing.max_duration
     return len(plan.syllables) > LONGEST_WHOLE and not is_bound
@@ -32,7 +33,7 @@ def can_cut(plan: Plan, timing: Timing) -> bool:
 def in_sections(
     plan: Plan, timing: Timing, predict: Callable[[Batch, Timing], Batch]
 ) -> Iterator[Plan]:
-    """Predict a plan that `can_cut`. If nothing else holds it, it is freed as the work goes.
+    """Predict a plan that `can_divide`. If nothing else holds it, it is freed as the work goes.
 
     Args:
         plan: The untimed plan.
@@ -43,11 +44,11 @@ def in_sections(
         The sections, whose times and word indices count from the plan's start. The last has all
         of the plan's other fields.
     """
-    derived, waiting = derived_plan(plan, timing, 0.0), _cut(plan)
+    derived, waiting = derived_plan(plan, timing, 0.0), _divided(plan)
     plan = replace(plan, words=(), syllables=())
     done: list[Plan] = []
     pool: Pool = {}
-    words = 0
+    words, warnings = 0, list(plan.warnings)
     while waiting:
         batch = Batch([waiting.popleft()])
         _renumber(batch, -words)
@@ -61,12 +62,15 @@ def in_sections(
             derived = structs.replace(derived, opening=batch.syllables["start"][0])
         [section] = batch.build(pool)
         words += len(section.words)
+        span = section.syllables[0].span[0], section.syllables[-1].span[1]
+        warnings += [replace(warning, span=span) for warning in section.warnings]
         done.append(replace(section, words=(), syllables=()))
         if waiting:
             yield replace(section, warnings=())
     yield replace(
         section,
-        warnings=tuple(dict.fromkeys(warning for own in (plan, *done) for warning in own.warnings)),
+        text=plan.text,
+        warnings=tuple(warnings),
         derived=structs.replace(derived, timing=section.timing),
         preceded=plan.preceded,
         phrasing=_mean_phrasing(done),
@@ -82,13 +86,14 @@ def joined(sections: Iterable[Plan]) -> Plan:
     return replace(last, words=words, syllables=tuple(s for own in every for s in own.syllables))
 
 
-def _cut(plan: Plan) -> deque[Plan]:
+def _divided(plan: Plan) -> deque[Plan]:
     """The untimed sections, each of which knows its place in the paragraph, as in a stream."""
     kinds, sections = plan.punctuation(), deque[Plan]()
-    for start, stop in pairwise([0, *_ends(kinds), len(kinds)]):
+    for start, stop in pairwise([0, *_ends(plan, kinds), len(kinds)]):
         own = plan.syllables[start:stop]
         section = replace(
             plan,
+            text="" if start else plan.text,  # only the first may open in a bracket
             words=plan.words[own[0].word : own[-1].word + 1],
             syllables=own,
             warnings=(),
@@ -99,11 +104,12 @@ def _cut(plan: Plan) -> deque[Plan]:
     return sections
 
 
-def _ends(kinds: list[str]) -> Iterator[int]:
-    """Where to cut: at a paragraph's end if one comes soon, or else at a sentence's."""
-    start = 0
+def _ends(plan: Plan, kinds: list[str]) -> Iterator[int]:
+    """Where sections end: with a paragraph if one ends soon, or else a sentence; in no aside."""
+    start, aside = 0, set(chain.from_iterable(asides(plan)))
     for stop, kind in enumerate(kinds[:-1], 1):
-        if kind in SENTENCE_ENDS and stop - start >= _SECTION * (1 if kind == "paragraph" else 2):
+        is_due = stop - start >= _SECTION * (1 if kind == "paragraph" else 2)
+        if is_due and kind in SENTENCE_ENDS and plan.syllables[stop].word not in aside:
             yield (start := stop)
 
 

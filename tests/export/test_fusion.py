@@ -80,3 +80,29 @@ def test_a_voice_whose_graphs_do_not_fit_together_is_saved_without_one(tmp_path)
     voice = saved(tmp_path, pitch_states=lambda graph: scaled(graph, 1))
     assert "fused" not in LoadedVoice(voice).manifest
     assert not (voice / "fused.onnx").exists()
+
+
+def test_a_posterior_changed_for_one_text_leaves_the_others_of_a_batch_alone(prosody):
+    class Greeting:
+        @hookimpl(wrapper=True)
+        def infer_states(self):
+            plan = yield
+            changed = {name: states[:, ::-1] for name, states in plan.posteriors.items()}
+            return replace(plan, posteriors=changed) if plan.text == "你好" else plan
+
+    texts = [TEXT[start:][:40] for start in range(60)]
+    greeting, *others = Prosody(plugins=[Greeting()]).predict_batch(["你好", *texts])
+    assert greeting != prosody.predict("你好")
+    assert others == prosody.predict_batch(texts)
+
+
+@pytest.mark.parametrize("fault", ["left behind", "other features"])
+def test_a_fused_graph_that_cannot_be_trusted_is_passed_over(tmp_path, fault):
+    voice = shutil.copytree(find_voice("default"), tmp_path / "voice")
+    manifest = json.loads((voice / "voice.json").read_bytes())
+    if fault == "left behind":
+        (voice / "fused.onnx").unlink()
+    else:
+        manifest["fused"]["features"].reverse()
+    (voice / "voice.json").write_text(json.dumps(manifest))
+    assert_alike(values(voice), values("default"))

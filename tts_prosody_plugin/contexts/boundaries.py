@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, groupby
+from math import isnan
 from operator import attrgetter
 
 from text_frontend.characters import simplify
@@ -23,12 +24,22 @@ def boundary_probabilities(batch: Batch) -> tuple[Sequence[float], Sequence[floa
     An analysis made by hand has none, nor has a plan of an earlier release: they are tagged here.
     """
     word, phrase = batch.syllables["word_boundary"], batch.syllables["phrase_boundary"]
-    if None in (distinct := {*word, *phrase}):
+    if not _are_probabilities([*word, *phrase]):
         word, phrase = zip(*chain.from_iterable(map(_completed, batch.plans)), strict=True)
-        distinct = {*word, *phrase}
-    if not (min(distinct) >= 0 and max(distinct) <= 1 and sum(distinct) >= 0):  # NaN fails the last
-        raise ProsodyError("word_boundary and phrase_boundary must be from 0 to 1")
+        if not _are_probabilities([*word, *phrase]):
+            raise ProsodyError("word_boundary and phrase_boundary must be from 0 to 1")
     return word, phrase
+
+
+def _are_probabilities(values: list[float]) -> bool:
+    try:
+        return sum(values) >= 0 and min(values) >= 0 and max(values) <= 1  # NaN fails the first
+    except TypeError:  # None
+        return False
+
+
+def _is_missing(boundary: Boundary) -> bool:
+    return any(probability is None or isnan(probability) for probability in boundary)
 
 
 def _completed(plan: Plan) -> Iterator[Boundary]:
@@ -36,8 +47,10 @@ def _completed(plan: Plan) -> Iterator[Boundary]:
     for run in runs(plan):
         words = plan.words[run.syllables[0].word : run.syllables[-1].word + 1]
         given = list(map(_GIVEN, run.syllables))
-        tagged = _tagged(words, run.syllables) if any(None in pair for pair in given) else given
-        yield from (new if None in old else old for old, new in zip(given, tagged, strict=True))
+        tagged = _tagged(words, run.syllables) if any(map(_is_missing, given)) else given
+        yield from (
+            new if _is_missing(old) else old for old, new in zip(given, tagged, strict=True)
+        )
 
 
 def _tagged(words: Sequence[Word], syllables: Sequence[Syllable]) -> list[Boundary]:

@@ -23,9 +23,9 @@ class Run(NamedTuple):
 def runs(plan: Plan, punctuation: list[str] | None = None) -> Iterator[Run]:
     """Split a plan at sentence ends, and cut any sentence that is too long.
 
-    `punctuation` is the plan's, if it is at hand. It is changed.
+    `punctuation` is the plan's, if it is at hand.
     """
-    kinds = plan.punctuation() if punctuation is None else punctuation
+    kinds = plan.punctuation() if punctuation is None else list(punctuation)
     if kinds and kinds[-1] not in SENTENCE_ENDS:
         kinds[-1] = "period"
     start = 0

@@ -84,9 +84,9 @@ def _junctures(
         word = phrase + b2_1 / total
         word += text_weight * (text_word - word)
         phrase += text_weight * (text_phrase - phrase) if phrase else 0.0
-        may_pause = b2_2 > 0 and phrase >= _STRONG_WHEN_SLOW
         phrase_end, at_rate = _B2_3, _at_rate(phrase, rate) if rate != 1 else phrase
-        if may_pause := may_pause and at_rate >= STRONG:
+        may_pause = b2_2 > 0 and phrase >= _STRONG_WHEN_SLOW and at_rate >= STRONG
+        if may_pause:
             pausing = (b2_2 + b3) / total
             if _at_rate(pausing / max(phrase, pausing + 1e-9), rate) > 0.5:
                 phrase_end = _B3 if b3 / total > 0.5 else _B2_2

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import isfinite
+from operator import is_
 
 import numpy as np
 
@@ -45,19 +46,19 @@ def expected_values(
 ) -> Floats:
     """Duration, pitch, energy and pause, under each quantity's posterior. [syllables, 7]
 
-    The fused graph has found them already, unless a plugin has changed a posterior.
+    The fused graph has found them already, but for where a plugin has changed a posterior.
     """
     if voice.is_fused and not context.fused:
         state_posteriors(voice, context)
-    if context.fused and all(map(_are_equal, posteriors, context.fused[1:])):
+    if context.fused and all(map(is_, posteriors, context.fused[1:])):
         return context.fused[0].astype(float)
     parts = zip((*STATE_QUANTITIES, "pause"), (*posteriors, None), strict=True)
-    values = [run_graph(voice, part, context, posterior)[0] for part, posterior in parts]
-    return np.column_stack(values).astype(float)
-
-
-def _are_equal(given: Float32s | None, own: Float32s) -> bool:
-    return given is own or (given is not None and np.array_equal(given, own))
+    values = np.column_stack([run_graph(voice, part, context, own)[0] for part, own in parts])
+    if context.fused:  # where it still holds, so that no last digit depends on the other texts
+        fused, *own = context.fused
+        holds = np.all([(a == b).all(axis=1) for a, b in zip(own, posteriors, strict=True)], axis=0)
+        values[holds] = fused[holds]
+    return values.astype(float)
 
 
 def run_graph(

@@ -45,11 +45,12 @@ FOCUS = Effect((1.2, 1.2), pitch_range=1.15, decibels=1.0)
 AFTER_FOCUS = Effect((-0.5, -0.5), pitch_range=0.85)
 ASIDE = Effect((-1.8, -1.8), pitch_range=0.75, decibels=-2.5, length=0.94)
 
-# Added to a syllable's four coefficients.
+# Added to a syllable's four coefficients, in semitones.
 FULL_RISE = (0.4, 0.4, 0.0, 0.0)
 FULL_THIRD = (-1.0, 0.7, 0.7, 0.0)
 NEUTRAL_AFTER_THIRD = (2.0, 0.3, 0.0, 0.0)
 _COMPLETIONS = SEMITONE * np.array([(0, 0, 0, 0), FULL_RISE, FULL_THIRD, NEUTRAL_AFTER_THIRD])
+_NONE, _RISE, _THIRD, _NEUTRAL = range(len(_COMPLETIONS))
 _PHRASE_ENDS = frozenset(name for name, level in BREAK_LEVELS.items() if level >= 2)
 _MAJOR = ("B3", "B4")
 
@@ -92,9 +93,11 @@ def _completions(readings: Sequence[str | None], breaks: Sequence[Break]) -> Ite
     for reading, break_ in zip(readings, breaks, strict=True):
         tone = reading and reading[-1]
         if tone == "3":
-            yield 2 if break_ in _MAJOR else 0
+            yield _THIRD if break_ in _MAJOR else _NONE
+        elif tone == "5":
+            yield _NEUTRAL if after_half_third else _NONE
         else:
-            yield 1 if tone == "2" else 3 if tone == "5" and after_half_third else 0
+            yield _RISE if tone == "2" else _NONE
         after_half_third = tone == "3" and break_ not in _MAJOR
 
 

@@ -60,7 +60,11 @@ class LoadedVoice(Voice):
         self._sessions: dict[tuple[int, str], Session] = {}
         self._all_graphs: dict[str, Graph] = dict(self.graphs)
         fused: Any = self.manifest.get(FUSED)
-        self.is_fused = _describes_graph(fused) and fused.get("of") == fingerprint(self.manifest)
+        self.is_fused = (
+            _describes_graph(fused)
+            and fused.get("of") == fingerprint(self.manifest)
+            and os.path.lexists(self.folder / fused["file"])  # a copy may have left it behind
+        )
         if self.is_fused:
             self._all_graphs[FUSED] = Graph(self._verified(fused), tuple(fused["features"]))
         for part in self._all_graphs:
@@ -124,9 +128,9 @@ def _open(graph: bytes, threads: int) -> Session:
 
 
 def fingerprint(manifest: Mapping[str, Any]) -> str:
-    """A checksum of the graphs that a fused one stands for, which shows if one is replaced."""
+    """A checksum of the fused graph and those that it stands for, which shows if one changes."""
     entries = (manifest["graphs"].get(part, {}) for part in FUSED_PARTS)
-    described = [(entry.get("sha256"), entry.get("features")) for entry in entries]
+    described = [(own.get("sha256"), own.get("features")) for own in (*entries, manifest[FUSED])]
     return hashlib.sha256(json.dumps(described).encode()).hexdigest()
 
 

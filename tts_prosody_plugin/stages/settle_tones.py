@@ -27,6 +27,7 @@ def run(batch: Batch, timing: Timing) -> Batch:
             for index, reading in enumerate(readings, where.start):
                 if reading != spoken[index]:
                     spoken[index] = derived[index] = reading
+        # A tuple like the old column, so that runs which have not changed keep their features.
         syllables.set(pinyin=tuple(spoken), derived_pinyin=derived)
     return batch
 

@@ -16,8 +16,11 @@ def round_cumulative(lengths: Floats, tie: float = 0.5001) -> Indices:
     Returns:
         Whole frames in the same shape.
     """
-    ends = lengths.cumsum()
+    return np.diff(rounded_ends(lengths.ravel(), tie), prepend=0).reshape(lengths.shape)
+
+
+def rounded_ends(lengths: Floats, tie: float) -> Indices:
+    """The whole frame at which each of those lengths ends."""
+    ends = np.add.accumulate(lengths)
     ends += tie
-    frames: Indices = np.floor(ends, out=ends).astype(np.intp)
-    frames[1:] -= frames[:-1]
-    return frames.reshape(lengths.shape)
+    return ends.astype(np.intp)

@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tts_prosody_plugin.arrays import Floats, Indices
+from tts_prosody_plugin.timing.rounding import round_cumulative
 
 Frames = NDArray[np.int64]
+TIE = 0.500123
+"""For rounding. No sum of thousandths meets it, so floating-point error decides nothing."""
 _sum = np.add.reduce  # twice as quick as the method, on a sentence's few states
 
 
@@ -114,16 +117,6 @@ def share(means: Floats, variances: Floats, groups: Indices, totals: Floats) -> 
         means[held], variances[held] = 1, 0
 
 
-def running_ends(lengths: Floats) -> Frames:
-    """The whole frame at which each of the solver's durations ends, so that no error builds up.
-
-    The tie is one that no sum of thousandths meets, so a whole duration stays as it is.
-    """
-    ends = np.add.accumulate(lengths)
-    ends += 0.500123
-    return ends.astype(np.int64)
-
-
 def round_running(lengths: Floats) -> Frames:
-    """The durations between those ends."""
-    return np.diff(running_ends(lengths), prepend=0)
+    """Round the solver's durations without drift, leaving those that are already whole."""
+    return round_cumulative(lengths, TIE)

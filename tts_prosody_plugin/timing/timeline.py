@@ -11,7 +11,8 @@ from tts_prosody_plugin.arrays import Bools, Floats
 from tts_prosody_plugin.controls import Control, Timing
 from tts_prosody_plugin.plan import FRAME, STATES_PER_PHONE, frames_within, to_frames
 from tts_prosody_plugin.timing.natural import SHORTEST_SILENCE, StateRow, fixed_silences
-from tts_prosody_plugin.timing.solver import BoundedDurations, Frames, round_running, running_ends
+from tts_prosody_plugin.timing.rounding import rounded_ends
+from tts_prosody_plugin.timing.solver import TIE, BoundedDurations, Frames, round_running
 
 EMPHASIS_LENGTHENING = 1.12
 UNMET = "timing not met: "
@@ -56,7 +57,9 @@ class Timeline:
     def solve(self, timing: Timing) -> Frames:
         """Stretch the whole row to meet `timing`. [states] the frame at which each ends"""
         span = (0, len(self._plan.text))
-        return running_ends(self._stretch(self._states, slice(None), self._total(timing), span))
+        return rounded_ends(
+            self._stretch(self._states, slice(None), self._total(timing), span), TIE
+        )
 
     def rate(self, timing: Timing) -> float:
         """The speaking rate that `timing` comes to, however it is given."""

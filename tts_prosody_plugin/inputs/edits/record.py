@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import islice, repeat
-from operator import mul, sub
+from itertools import islice
+from operator import sub
 from struct import Struct
 from typing import Any
 from zlib import crc32
@@ -15,7 +15,6 @@ from msgspec import structs
 from tts_prosody_plugin.batch import Batch
 from tts_prosody_plugin.controls import Timing
 from tts_prosody_plugin.plan import (
-    FRAMES_PER_SECOND,
     DerivedPlan,
     DerivedSyllable,
     Plan,
@@ -127,9 +126,7 @@ def _opening(plan: Plan) -> float:
 
 def _derived(fields: Mapping[str, Sequence[Any]], statistics: list[int]) -> list[DerivedSyllable]:
     """The records of syllables, given their values of each field, and their phones' checksums."""
-    frames = map(
-        round, map(mul, map(sub, fields["end"], fields["start"]), repeat(FRAMES_PER_SECOND))
-    )
+    frames = map(to_frames, map(sub, fields["end"], fields["start"]))
     f0 = _f0_checksums(fields["f0"])
     return list(
         map(

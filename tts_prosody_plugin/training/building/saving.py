@@ -93,10 +93,11 @@ def save_voice(
     earlier = staging.with_name(f"{staging.name}.old")
     described = {key: value for key, value in description.items() if key != FUSED}
     entries = {part: _entry(part, graph) for part, graph in sorted(graphs.items())}
-    manifest = {"format": FORMAT, **described, "graphs": entries}
+    manifest: dict[str, Any] = {"format": FORMAT, **described, "graphs": entries}
     contents = {f"{part}.onnx": graph.onnx for part, graph in graphs.items()}
     if fused := _fused(graphs):
-        manifest[FUSED] = _entry(FUSED, fused) | {"of": fingerprint(manifest)}
+        manifest[FUSED] = _entry(FUSED, fused)
+        manifest[FUSED]["of"] = fingerprint(manifest)
         contents[f"{FUSED}.onnx"] = fused.onnx
     text = json.dumps(manifest, ensure_ascii=False, indent=1)
     contents[MANIFEST] = f"{text}\n".encode(errors="replace")  # a folder's name may not be Unicode
