@@ -7,10 +7,10 @@
    voice's instead, by linear regression and then structural MAP (`spectra`).
 4. A postfilter widens the means. It is stored in them, since Festival can apply none.
 
-On 62 development clips, `benchmarks/acoustic.py --design` gives the distortion in dB, and the
+On development clips, `benchmarks/acoustic.py --design` gives the distortion in dB, and the
 spectra's standard deviation over the recordings':
 
-    three phones and the tone   6.37   0.35
-    the whole context           6.35   0.36
-    with the postfilter         6.44   0.45
+    three phones and the tone   6.31   0.35
+    the whole context           6.29   0.35
+    with the postfilter         6.43   0.45
 """
